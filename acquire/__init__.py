@@ -1,0 +1,1 @@
+"""Measure E and H fields and assess human exposure."""

@@ -1,0 +1,1 @@
+"""The streaming assessor. Pure: no I/O and no clock."""

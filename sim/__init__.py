@@ -1,0 +1,1 @@
+"""Simulated instruments in a field scene."""
