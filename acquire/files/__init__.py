@@ -1,0 +1,1 @@
+"""Saved files: recognised from their content, described, and read as recordings."""
