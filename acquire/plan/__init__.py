@@ -1,0 +1,1 @@
+"""From a setup to the sweeps that fit its instruments. Touches no instrument."""
