@@ -1,0 +1,117 @@
+"""Faults that can be ordered, and the bookkeeping of when each one strikes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.scene_tables import SceneError, Table, suggestion
+from sim.wiring import Clock
+
+# These strike a command. They end the connection, and the instrument comes back with its power-on settings.
+POWER_KINDS = ("outage", "other-instrument", "other-serial")
+# These strike a command too, and leave the connection up.
+COMMAND_KINDS = ("reset", "wedge")
+REPLY_KINDS = (
+    "late",
+    "silence",
+    "close",
+    "truncated",
+    "trickle",
+    "split",
+    "endless",
+    "oversized",
+    "garbage",
+    "padding",
+    "duplicate",
+)
+BLOCK_KINDS = ("no-newline", "extra-newline", "empty-block")
+VALUE_KINDS = ("sentinel", "nan", "all-nan", "short")
+KINDS = (*POWER_KINDS, *COMMAND_KINDS, *REPLY_KINDS, *BLOCK_KINDS, *VALUE_KINDS, "stale", "banner")
+FAULT_KEYS = "instrument kind at duration count probability command delay value refusals"
+
+_DELAYS_S = {"late": 30.0, "trickle": 1.0, "split": 0.005, "stale": 0.2, "wedge": 60.0}
+
+
+@dataclass(frozen=True)
+class Fault:
+    """It strikes once, unless it has a duration, a count or a probability."""
+
+    kind: str
+    at_s: float = 0.0  # on the instrument's clock
+    duration_s: float | None = None
+    count: int | None = None
+    probability: float | None = None  # at each opportunity
+    command: str = ""  # only commands that contain this text, in any case
+    delay_s: float | None = None  # of a late reply, between trickled bytes, of a stale flag, of an outage
+    value: float = 9.91e37  # of a sentinel
+    refusals: int = 0  # reconnections refused after an outage
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise SceneError(f"unknown fault {self.kind!r:.40}; {suggestion(self.kind, KINDS)}")
+
+    @property
+    def until_s(self) -> float:
+        return math.inf if self.duration_s is None else self.at_s + self.duration_s
+
+    @property
+    def wait_s(self) -> float:
+        return _DELAYS_S.get(self.kind, 0.0) if self.delay_s is None else self.delay_s
+
+
+def read_fault(table: Table) -> Fault:
+    kind = table.text("kind")
+    if kind not in KINDS:
+        raise table.error("kind", f"unknown fault {kind!r:.40}; {suggestion(kind, KINDS)}")
+    probability = table.positive("probability", "share") if "probability" in table else None
+    if probability is not None and probability > 1:
+        raise table.error("probability", "must not be above 100 %")
+    return Fault(
+        kind,
+        at_s=table.amount("at", "duration", "0 s"),
+        duration_s=table.positive("duration", "duration") if "duration" in table else None,
+        count=table.integer("count", least=1) if "count" in table else None,
+        probability=probability,
+        command=table.text("command", ""),
+        delay_s=table.amount("delay", "duration") if "delay" in table else None,
+        value=table.typed("value", float, "a number such as 9.9e37 or -999.0", Fault.value),
+        refusals=table.integer("refusals", 0),
+    )
+
+
+@dataclass
+class _Order:
+    fault: Fault
+    left: float
+
+
+class Faults:
+    """One instrument's orders."""
+
+    def __init__(self, clock: Clock, generator: np.random.Generator) -> None:
+        self._clock = clock
+        self._generator = generator
+        self._orders: list[_Order] = []
+        self.command = b""  # the one being answered
+        self.struck: dict[str, int] = {}  # how often each kind did
+
+    def order(self, fault: Fault) -> None:
+        once = fault.duration_s is None and fault.probability is None
+        self._orders.append(_Order(fault, fault.count or (1 if once else math.inf)))
+
+    def strike(self, *kinds: str) -> Fault | None:
+        """The first fault of these kinds that is due now. Each call is one opportunity."""
+        for order in self._orders:
+            if order.fault.kind in kinds and order.left and self._is_due(order.fault):
+                order.left -= 1
+                self.struck[order.fault.kind] = self.struck.get(order.fault.kind, 0) + 1
+                return order.fault
+        return None
+
+    def _is_due(self, fault: Fault) -> bool:
+        return (
+            fault.at_s <= self._clock.monotonic() < fault.until_s
+            and fault.command.lower().encode() in self.command.lower()
+            and (fault.probability is None or self._generator.random() < fault.probability)
+        )

@@ -1,0 +1,1 @@
+"""Stateful models of instruments, which see a scene and speak bytes."""
