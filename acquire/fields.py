@@ -5,8 +5,8 @@ Nothing here knows a limit, so one reading can be held against any set.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from acquire.quantities import Floats, Quantity
@@ -116,8 +116,14 @@ class Series:
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
-    """Bands and a stream of their readings, ordered by first time. `readings` can be called again."""
+    """Bands and a stream of their readings, ordered by first time. `readings` can be called again.
+
+    `corrections` is for `explain`: by band name, one line for each step from the raw level to the field
+    (level, antenna factor, cable, noise bandwidth, axes).
+    """
 
     bands: tuple[Band, ...]
     readings: Callable[[], Iterator[Reading | Series]]
     notes: tuple[str, ...] = ()
+    end_s: float | None = None  # when a run ended; without it, the last reading stands for one interval
+    corrections: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
