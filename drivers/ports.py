@@ -16,6 +16,8 @@ from pyvisa import VisaIOError, constants
 from pyvisa.constants import ResourceAttribute, SerialTermination, StatusCode
 
 _CHUNK_BYTES = 1 << 16
+_UNASKED_BYTES = 64
+_LONGEST_MS = 2**32 - 2
 _SERIAL_POLL_S = 0.02
 _PARITIES = {"N": constants.Parity.none, "O": constants.Parity.odd, "E": constants.Parity.even}
 _STOP_BITS = {"1": constants.StopBits.one, "2": constants.StopBits.two}
@@ -93,14 +95,17 @@ class VisaPort:
         self._end: int | None = -1
 
     def send(self, data: bytes) -> None:
-        self._resource.timeout = math.ceil(self._timeout_s * 1000)
+        self._allow(math.ceil(self._timeout_s * 1000))
         self._resource.write_raw(data)
 
     def receive(self, count: int, end: int | None, wait_s: float) -> bytes:
         self._stop_at(end)
-        self._resource.timeout = max(1, math.ceil(wait_s * 1000))
         # Where a message marks its own end, take it whole: a newline left unread would interrupt the query.
         size = _CHUNK_BYTES if self._marks_end else min(count, _CHUNK_BYTES)
+        return self._read(size, max(1, math.ceil(wait_s * 1000)))
+
+    def _read(self, size: int, timeout_ms: int) -> bytes:
+        self._allow(timeout_ms)
         try:
             with self._resource.ignore_warning(StatusCode.success_max_count_read):
                 data, status = self._resource.visalib.read(self._resource.session, size)
@@ -113,7 +118,11 @@ class VisaPort:
         return bytes(data)
 
     def unasked(self) -> bytes:
-        return b""
+        # A message-based instrument takes a needless read as an error, and drops old output by itself.
+        waiting = b""
+        while not self._marks_end and len(waiting) < _UNASKED_BYTES and (byte := self._read(1, 0)):
+            waiting += byte  # one at a time, since a read that times out loses what it had
+        return waiting
 
     def clear(self) -> bool:
         if self._marks_end:
@@ -121,6 +130,9 @@ class VisaPort:
                 self._resource.clear()
                 return True
         return False
+
+    def _allow(self, timeout_ms: int) -> None:
+        self._resource.set_visa_attribute(ResourceAttribute.timeout_value, min(timeout_ms, _LONGEST_MS))
 
     def _stop_at(self, end: int | None) -> None:
         if end == self._end:

@@ -8,10 +8,8 @@ import numpy as np
 from sim.scene_tables import SceneError, Table, suggestion
 from sim.wiring import Clock
 
-# These strike a command. They end the connection, and the instrument comes back with its power-on settings.
-POWER_KINDS = ("outage", "other-instrument", "other-serial")
-# These strike a command too, and leave the connection up.
-COMMAND_KINDS = ("reset", "wedge")
+# The instrument is away for a while, and comes back with its power-on settings.
+ABSENCE_KINDS = ("outage", "wedge", "other-instrument", "other-serial")
 REPLY_KINDS = (
     "late",
     "silence",
@@ -27,10 +25,11 @@ REPLY_KINDS = (
 )
 BLOCK_KINDS = ("no-newline", "extra-newline", "empty-block")
 VALUE_KINDS = ("sentinel", "nan", "all-nan", "short")
-KINDS = (*POWER_KINDS, *COMMAND_KINDS, *REPLY_KINDS, *BLOCK_KINDS, *VALUE_KINDS, "stale", "banner")
+KINDS = (*ABSENCE_KINDS, *REPLY_KINDS, *BLOCK_KINDS, *VALUE_KINDS, "stale", "reset", "banner")
 FAULT_KEYS = "instrument kind at duration count probability command delay value refusals"
 
 _DELAYS_S = {"late": 30.0, "trickle": 1.0, "split": 0.005, "stale": 0.2, "wedge": 60.0}
+_DELAYS_S |= {"endless": 10.0, "oversized": 10.0, "other-instrument": math.inf, "other-serial": math.inf}
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Fault:
     count: int | None = None
     probability: float | None = None  # at each opportunity
     command: str = ""  # only commands that contain this text, in any case
-    delay_s: float | None = None  # of a late reply, between trickled bytes, of a stale flag, of an outage
+    delay_s: float | None = None  # of a late reply, between trickled bytes, of a stale flag, of an absence
     value: float = 9.91e37  # of a sentinel
     refusals: int = 0  # reconnections refused after an outage
 
@@ -54,6 +53,11 @@ class Fault:
     @property
     def until_s(self) -> float:
         return math.inf if self.duration_s is None else self.at_s + self.duration_s
+
+    @property
+    def is_timed_absence(self) -> bool:
+        """One absence that lasts the duration. It leaves its mark even if nothing was asked meanwhile."""
+        return self.kind in ABSENCE_KINDS and self.duration_s is not None and self.probability is None
 
     @property
     def wait_s(self) -> float:
@@ -97,7 +101,7 @@ class Faults:
         self.struck: dict[str, int] = {}  # how often each kind did
 
     def order(self, fault: Fault) -> None:
-        once = fault.duration_s is None and fault.probability is None
+        once = fault.is_timed_absence or (fault.duration_s is None and fault.probability is None)
         self._orders.append(_Order(fault, fault.count or (1 if once else math.inf)))
 
     def strike(self, *kinds: str) -> Fault | None:
@@ -111,7 +115,7 @@ class Faults:
 
     def _is_due(self, fault: Fault) -> bool:
         return (
-            fault.at_s <= self._clock.monotonic() < fault.until_s
+            fault.at_s <= self._clock.monotonic() < (math.inf if fault.is_timed_absence else fault.until_s)
             and fault.command.lower().encode() in self.command.lower()
             and (fault.probability is None or self._generator.random() < fault.probability)
         )

@@ -58,7 +58,7 @@ def erf(values: Floats) -> Floats:
 
 @lru_cache(maxsize=64)
 def filtered_pulses(pulse: Pulse, rbw_hz: float) -> Cycle:
-    """Rectangular pulses behind a Gaussian filter. One that is too narrow leaves (1.5 · RBW · width)² of the top."""
+    """Rectangular pulses behind a Gaussian filter. Too narrow a filter leaves (1.5 · RBW · width)²."""
     sigma_s = math.sqrt(math.log(2)) / (math.pi * rbw_hz)
     half_s, period_s = pulse.width_s / 2, pulse.period_s
     if sigma_s > period_s:  # the filter holds one spectral line

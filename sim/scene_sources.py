@@ -101,9 +101,13 @@ def _strengths(table: Table) -> tuple[float, float]:
 def _direction(table: Table) -> Triple:
     value = table.value("polarisation", [1, 1, 1])
     vector = _DIRECTIONS.get(value) if isinstance(value, str) else value
-    if isinstance(vector, list) and len(vector) == 3 and all(type(part) in (int, float) for part in vector):
-        if all(abs(part) < 1e15 for part in vector) and (length := math.hypot(*vector)):
-            return vector[0] / length, vector[1] / length, vector[2] / length
+    if (
+        isinstance(vector, list)
+        and len(vector) == 3
+        and all(type(part) in (int, float) and abs(part) < 1e15 for part in vector)
+        and (length := math.hypot(*vector))
+    ):
+        return vector[0] / length, vector[1] / length, vector[2] / length
     raise table.error(
         "polarisation", f"use a direction such as [1, 0, 2], or one of: {', '.join(_DIRECTIONS)}"
     )

@@ -35,8 +35,8 @@ def waveform(
 ) -> Floats:
     """A record that starts now, in V/m or T, one row per axis, with white noise on each.
 
-    The sensor is flat from `min_hz` to `max_hz`, and sees the static field if `min_hz` is 0. A carrier that it
-    passes above half the sample rate aliases, as it would in a real converter.
+    The sensor is flat from `min_hz` to `max_hz`, and sees the static field if `min_hz` is 0. A carrier that
+    it passes above half the sample rate aliases, as it would in a real converter.
     """
     start_s = model.clock.monotonic()
     times_s = np.arange(samples) / sample_rate_hz

@@ -1,4 +1,4 @@
-"""What the instruments of one bench share: the scene, where they stand in it, and where the antennas point."""
+"""What the instruments of one bench share: the scene, their place in it, and where the antennas point."""
 
 import math
 import zlib
@@ -27,7 +27,7 @@ class Site:
         return source.strength(field) ** 2 * self._gains[source] * source.share(axis)
 
     def axis_of(self, wiring: Wiring) -> Axis | None:
-        """What the antenna receives now; None is all three. One that was never turned or switched stands upright."""
+        """What the antenna receives now; None is all three. Until it is turned or switched, it is z."""
         if wiring.antenna is None or wiring.antenna.axes == "isotropic":
             return None
         return self.axes.get(wiring.switch or wiring.name, "z")

@@ -37,7 +37,7 @@ class Placement:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Source:
-    """A carrier, or with a bandwidth a flat noise-like signal. Strengths are RMS, during the pulse if pulsed."""
+    """A carrier, or with a bandwidth a flat noise-like signal. Strengths are RMS, during any pulse."""
 
     name: str
     frequency_hz: float  # the centre

@@ -1,4 +1,4 @@
-"""How a source's power changes with time. Each kind gives a ratio of powers: its mean and its peak over an interval."""
+"""How a source's power changes with time. Each kind gives a mean and a peak gain over an interval."""
 
 import hashlib
 import math

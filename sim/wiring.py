@@ -34,7 +34,7 @@ class Antenna:
     gain_db: float = 0.0
 
     def transfer(self, frequencies_hz: Floats) -> Floats:
-        """Milliwatts at the input for a field of 1 V/m or 1 A/m. Nothing is received outside the factor's range."""
+        """Milliwatts at the input for a field of 1 V/m or 1 A/m. Zero outside the factor's range."""
         if self.factor is None:
             loss_db = np.full(frequencies_hz.shape, _BUILT_IN_FACTOR_DB[self.field])
         else:

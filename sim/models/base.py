@@ -1,7 +1,8 @@
 """What every twin is: a state machine that takes commands as bytes and gives replies as bytes.
 
-A twin knows nothing of transports, nor of the faults that happen to bytes. For the faults that happen to values it
-passes its measurements through `spoil`, keeps them in an `Acquisition`, and gives `serial_number` in its identity.
+A twin knows nothing of transports, nor of the faults that happen to bytes. For the faults that happen to
+values it passes its measurements through `spoil`, keeps them in an `Acquisition`, and gives `serial_number`
+in its identity.
 """
 
 from typing import Generic, TypeVar
@@ -42,7 +43,7 @@ class Model:
         return b""
 
     def split(self, buffer: bytearray) -> bytes | None:
-        """Removes the next whole command from the buffer and returns it without its terminator, if there is one."""
+        """Takes the next whole command out of the buffer, if there is one, and drops its terminator."""
         index = buffer.find(self.terminator)
         if index < 0:
             return None
@@ -55,7 +56,7 @@ class Model:
         raise NotImplementedError
 
     def spoil(self, values: ArrayLike) -> Floats:
-        """The values about to be sent, or a copy with an ordered sentinel or NaN, or cut short on the last axis."""
+        """The values about to be sent, or a copy with an ordered sentinel or NaN, or cut short."""
         sent = np.asarray(values, dtype=np.float64)
         fault = self.faults.strike(*VALUE_KINDS) if sent.size else None
         if fault is None:

@@ -99,7 +99,7 @@ def _compile(pattern: str) -> re.Pattern[str]:
 class ScpiModel(Model):
     """Register commands with `on` in `__init__`, and set the state in `reset`.
 
-    As on a real instrument, a header after `;` continues the path of the one before it unless it starts with `:`.
+    As on a real instrument, a header after `;` continues the path before it unless it starts with `:`.
     """
 
     identity = "Simulated,Instrument,{serial},1.0"
