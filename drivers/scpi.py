@@ -16,11 +16,30 @@ _NOT_A_NUMBER = 9.91e37
 _MAX_QUEUED_ERRORS = 32
 _IDENTITY = re.compile(r'"?[A-Za-z][ -~]*,[ -~]*')
 _ERROR_CODE = re.compile(r"([+-]?\d+)\s*,")
+# Listed, because a match by prefix would take DBMV for DBM.
+_SHORT_FORMS: dict[str, str | float] = {
+    "OFF": 0.0,
+    "ON": 1.0,
+    "AVERAGE": "AVER",
+    "GAUSSIAN": "GAUS",
+    "NORMAL": "NORM",
+    "POSITIVE": "POS",
+    "POWER": "POW",
+    "SWAPPED": "SWAP",
+    "SWEEP": "SWE",
+    "SWEPT": "SWE",
+    "SWP": "SWE",
+    "WRITE": "WRIT",
+}
 
 
 def parse_identity(reply: str) -> Identity:
     maker, model, serial, firmware, *_ = [part.strip() for part in reply.strip('"').split(",")] + [""] * 3
     return Identity(maker=maker, model=model, serial=serial, firmware=firmware)
+
+
+def is_model(identity: Identity, pattern: str) -> bool:
+    return bool(re.search(pattern, f"{identity.maker},{identity.model}", re.IGNORECASE))
 
 
 def identify(link: Link, pattern: str = "", family: str = "") -> Identity:
@@ -34,7 +53,7 @@ def identify(link: Link, pattern: str = "", family: str = "") -> Identity:
         except LinkError as error:
             raise link.broken(f"the reply to '*IDN?' is {excerpt(first)}, not an identity") from error
         identity = parse_identity(reply)
-        if not re.search(pattern, f"{identity.maker},{identity.model}", re.IGNORECASE):
+        if not is_model(identity, pattern):
             raise WrongInstrumentError(
                 f"expected {family}, but {excerpt(reply)} answered; check the address and the driver"
             )
@@ -110,3 +129,23 @@ def without_sentinels(values: ArrayLike) -> tuple[NDArray[np.float32], bool]:
 def format_number(value: float) -> str:
     """With a decimal point in every locale, and exact to the hertz up to 1 THz."""
     return f"{value:.12g}"
+
+
+def read_answers(link: Link, count: int) -> list[str]:
+    """The answers to the queries of one message, whether joined by `;` or sent a line each.
+
+    Only the last may hold a semicolon of its own, as an entry of the error queue does.
+    """
+    answers: list[str] = []
+    while len(answers) < count:
+        answers += link.read_text().removeprefix(";").split(";", count - len(answers) - 1)
+    return answers
+
+
+def canonical(word: str) -> str | float:
+    """A value in a form that compares equal however it is spelled: `OFF` and `+0`, `POS` and `POSitive`."""
+    word = word.strip().strip("\"'").upper()
+    try:
+        return float(word)
+    except ValueError:
+        return _SHORT_FORMS.get(word, word)
