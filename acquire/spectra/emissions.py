@@ -41,10 +41,10 @@ def emissions(spectrum: Spectrum) -> Emissions:
             frequency_hz=frequency_hz, power=power, start=bins, stop=bins + 1, rest=np.zeros(power.size)
         )
 
-    floor = _own_floor(power) if spectrum.noise is None else _FLOOR_OVER_NOISE * spectrum.noise
+    floor, threshold = _thresholds(spectrum)
     level = np.where(power > floor, power, 0.0)
     edges = _edges(level)
-    stands_out = np.logical_or.reduceat(level > _PROMINENCE * floor, edges[:-1])
+    stands_out = np.logical_or.reduceat(level > threshold, edges[:-1])
     start, stop = edges[:-1][stands_out], edges[1:][stands_out]
     total = _totals(power, start, stop)
     return Emissions(
@@ -63,15 +63,18 @@ def _totals(per_bin: Floats, start: Indices, stop: Indices) -> Floats:
     return np.add.reduceat(np.concatenate((per_bin, (0.0,))), bounds)[::2]
 
 
-def _own_floor(power: Floats) -> float:
-    """Just above the trace's own scatter, judged from its lower half, where no emission is."""
-    ordered = np.sort(power)
-    low, median = float(ordered[power.size // 10]), float(ordered[(power.size - 1) // 2])
+def _thresholds(spectrum: Spectrum) -> tuple[Floats | float, Floats | float]:
+    """The level where an emission ends, and the one that its peak must pass."""
+    if spectrum.noise is not None:
+        floor = _FLOOR_OVER_NOISE * spectrum.noise
+        return floor, _PROMINENCE * floor
+    ordered = np.sort(spectrum.power)
+    low, median = float(ordered[ordered.size // 10]), float(ordered[(ordered.size - 1) // 2])
     if low <= 0:
-        return 0.0
-    # Unaveraged noise, the roughest there is, stays within 20 dB of its lowest tenth. What scatters more
-    # is a band full of carriers.
-    return min(median * max(1.25, 0.7 * median / low), 25 * low)
+        return 0.0, 0.0
+    # The scatter of the trace's lower half tells how far its noise reaches. Unaveraged noise, the roughest
+    # there is, stays within 20 dB of its lowest tenth; what scatters more is a band full of carriers.
+    return min(1.25 * median, 4 * low), min(median * max(5, 3 * median / low), 100 * low)
 
 
 def _edges(level: Floats) -> Indices:
