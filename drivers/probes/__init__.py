@@ -1,0 +1,1 @@
+"""Isotropic broadband probes, one module per family."""
