@@ -1,0 +1,252 @@
+"""The readings that maximum traffic would give, from those measured. They feed an assessor of their own.
+
+A pilot P becomes N·P. A band W that overlaps it holds an unknown part of that cell's traffic, so the two
+together lie between max(W, N·P) and W + (N − 1)·P; bounds on W say so.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from acquire.assess.traffic import Factors, Gsm, Lte, Nr, PowerLine, Umts
+from acquire.errors import InputError
+from acquire.fields import Band, BandKind, Bound, Level, Reading, Recording, Series, Spectrum
+from acquire.quantities import MU0_UT_PER_A_M, Z0_OHM, Floats, Quantity
+from acquire.units import format_frequency, quoted
+
+__all__ = ["Extrapolation", "Extrapolator", "Factors", "Gsm", "Lte", "Nr", "PowerLine", "Umts", "extrapolate"]
+
+_Field = TypeVar("_Field", Level, Series)
+
+_WIDEST_GSM_PILOT_HZ = 1e6
+_MOST_NAMES_SHOWN = 12
+_SHARED = "holds traffic of an extrapolated source"
+# Quantities that can hold one another's signal, and what brings their powers to one scale.
+_SCALES = {
+    Quantity.E: (Quantity.E, 1.0),
+    Quantity.S: (Quantity.E, Z0_OHM),
+    Quantity.H: (Quantity.H, 1.0),
+    Quantity.B: (Quantity.H, MU0_UT_PER_A_M**-2),
+}
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    band: str  # the band, or the label in a readings file, that holds the pilot
+    factors: Factors
+
+
+@dataclass(frozen=True, eq=False)
+class _Pilot:
+    band: Band
+    factors: Factors
+
+
+class Extrapolator:
+    """Turns each measured reading into the extrapolated one. It remembers only each pilot's latest power."""
+
+    def __init__(
+        self, bands: Sequence[Band], extrapolations: Iterable[Extrapolation], probe_tolerance_db: float = 3.0
+    ) -> None:
+        self.bands = tuple(bands)
+        self._by_name = {band.name: band for band in bands}
+        self._pilots, notes = _pilots(self._by_name, extrapolations)
+        self._overlapping = {
+            band.name: [pilot for pilot in self._pilots.values() if _overlaps(band, pilot.band)]
+            for band in bands
+            if band.name not in self._pilots
+        }
+        self._tolerance = math.pow(10, probe_tolerance_db / 10)
+        self._latest: dict[str, tuple[float, float]] = {}
+        self.notes = (*notes, *self._overlap_notes())
+
+    @property
+    def has_all_pilots(self) -> bool:
+        return len(self._latest) == len(self._pilots)
+
+    def apply(self, reading: Reading | Series) -> Reading | Series:
+        band = self._by_name[reading.band]
+        if isinstance(reading, Series):
+            return self._levels(band, reading, remember=True)
+        if isinstance(reading.field, Level):
+            return replace(reading, field=self._levels(band, reading.field, remember=not reading.partial))
+        if isinstance(reading.field, Spectrum):
+            return replace(reading, field=self._spectrum(band, reading.field, remember=not reading.partial))
+        return reading
+
+    def _spectrum(self, band: Band, spectrum: Spectrum, *, remember: bool) -> Spectrum:
+        total = np.array([spectrum.power.sum()])
+        if pilot := self._pilots.get(band.name):
+            if remember:
+                self._remember(band, total, total, spectrum.bound)
+            return _scaled_spectrum(spectrum, pilot.factors.power_factor)
+        # The upper end stays: where spectra overlap, the assessor itself counts a frequency once.
+        return replace(spectrum, bound=self._shared(band, total, spectrum.bound, less_pilots=False))
+
+    def _levels(self, band: Band, field: _Field, *, remember: bool) -> _Field:
+        values = np.atleast_1d(field.values if isinstance(field, Series) else field.value)
+        exponent = 1 if band.quantity.is_power else 2
+        least = np.where(values < field.floor, 0.0, values) ** exponent
+        most = np.maximum(values, field.floor) ** exponent
+        if pilot := self._pilots.get(band.name):
+            if remember:
+                self._remember(band, least, most, field.bound)
+            factor = math.pow(pilot.factors.power_factor, 1 / exponent)
+            return _with_values(replace(field, floor=field.floor * factor), values * factor)
+        if band.kind is not BandKind.BROADBAND:
+            is_service_band = band.start_hz < band.stop_hz
+            return replace(field, bound=self._shared(band, most, field.bound, less_pilots=is_service_band))
+        growth = self._growth(band)
+        if not growth or np.isnan(values).all():
+            return field
+        # The check of a probe takes the bands off it with a tolerance. Growing by as much leaves the
+        # unexplained field as it was measured: neither hidden by the larger bands, nor counted again.
+        raised = most + self._tolerance * growth / _finite_high(field.bound)
+        bound = replace(field.bound, low=field.bound.low * float(np.nanmin(least / raised)))
+        return _with_values(replace(field, bound=bound, floor=0.0), raised ** (1 / exponent))
+
+    def _remember(self, band: Band, least: Floats, most: Floats, bound: Bound) -> None:
+        if not np.isnan(most).all():
+            low, high = bound.low * np.nanmin(least), _finite_high(bound) * np.nanmax(most)
+            self._latest[band.name] = float(low) * _scale(band), float(high) * _scale(band)
+
+    def _pilot_power(self, pilot: _Pilot, band: Band) -> tuple[float, float]:
+        """Its lower and upper end in the band's unit; anything, until it has been read."""
+        low, high = self._latest.get(pilot.band.name, (0.0, math.inf))
+        return low / _scale(band), high / _scale(band)
+
+    def _growth(self, probe: Band) -> float:
+        read = (pilot for pilot in self._overlapping[probe.name] if pilot.band.name in self._latest)
+        return sum((pilot.factors.power_factor - 1) * self._pilot_power(pilot, probe)[1] for pilot in read)
+
+    def _shared(self, band: Band, power: Floats, bound: Bound, *, less_pilots: bool) -> Bound:
+        """The part of a band that is other sources' for certain, and the part that may be."""
+        pilots, power = self._overlapping[band.name], power[power > 0]
+        if not pilots or not power.size:
+            return bound
+        at_most = at_least = 0.0
+        for pilot in pilots:
+            low, high = self._pilot_power(pilot, band)
+            # A line's reading is all of its present field; a cell may be anywhere up to full load.
+            at_most += high * (1 if isinstance(pilot.factors, PowerLine) else pilot.factors.power_factor)
+            if less_pilots and band.start_hz <= pilot.band.start_hz and pilot.band.stop_hz <= band.stop_hz:
+                at_least += low
+        low = max(0.0, bound.low - at_most / float(power.min()))
+        high = max(low, bound.high - at_least / float(power.max()))
+        return Bound(low, high, (*bound.why, _SHARED))
+
+    def _overlap_notes(self) -> Iterator[str]:
+        for name, pilots in self._overlapping.items():
+            if pilots and self._by_name[name].kind is BandKind.BROADBAND:
+                yield f"{name}: raised with the pilots, so that its unexplained field stays as measured."
+            elif pilots:
+                yield (
+                    f"{name}: may hold traffic of {', '.join(pilot.band.name for pilot in pilots)}. "
+                    "The lower end takes it as part of the extrapolated field, the upper end as "
+                    "other sources'."
+                )
+
+
+def extrapolate(
+    recording: Recording, extrapolations: Sequence[Extrapolation], probe_tolerance_db: float = 3.0
+) -> Recording:
+    """The same for saved readings, whatever their order."""
+
+    def extrapolator() -> Extrapolator:
+        return Extrapolator(recording.bands, extrapolations, probe_tolerance_db)
+
+    def readings() -> Iterator[Reading | Series]:
+        primed = extrapolator()
+        for reading in recording.readings():
+            primed.apply(reading)
+            if primed.has_all_pilots:
+                break
+        return map(primed.apply, recording.readings())
+
+    return replace(recording, readings=readings, notes=recording.notes + extrapolator().notes)
+
+
+def _pilots(
+    bands: dict[str, Band], extrapolations: Iterable[Extrapolation]
+) -> tuple[dict[str, _Pilot], list[str]]:
+    pilots: dict[str, _Pilot] = {}
+    notes = []
+    for extrapolation in extrapolations:
+        band, factors = _band(bands, extrapolation.band), extrapolation.factors
+        if band.name in pilots:
+            raise InputError(f"{quoted(band.name)} is extrapolated twice. Give each cell a band of its own.")
+        if isinstance(factors, PowerLine) and band.quantity is Quantity.E:
+            notes.append(
+                f"{band.name}: not scaled, since a line's electric field does not depend on its load."
+            )
+            continue
+        if problem := _unfit(band, factors):
+            raise InputError(f"{quoted(band.name)} cannot be extrapolated as {factors.system}: {problem}")
+        pilots[band.name] = _Pilot(band, factors)
+        notes.append(f"{band.name}: {factors.formula}")
+    return pilots, notes
+
+
+def _band(bands: dict[str, Band], name: str) -> Band:
+    if name not in bands:
+        shown = [quoted(known) for known in list(bands)[:_MOST_NAMES_SHOWN]]
+        more = ", …" if len(bands) > len(shown) else "."
+        raise InputError(
+            f"No band or label {quoted(name)} to extrapolate. There are {', '.join(shown)}{more}"
+        )
+    return bands[name]
+
+
+def _unfit(band: Band, factors: Factors) -> str | None:
+    if band.kind is BandKind.PULSED or band.quantity not in _SCALES:
+        return "it is not a continuous E, H, B or S."
+    if isinstance(factors, PowerLine):
+        return "it is not a magnetic field." if band.quantity is Quantity.S else None
+    if band.kind is BandKind.BROADBAND:
+        return "a broadband probe reads all traffic, not a pilot. Measure the pilot selectively."
+    if band.kind is BandKind.SPECTRUM and not isinstance(factors, Gsm):
+        return (
+            "a spectrum holds the traffic too, which would count twice. "
+            "Give the decoded pilot level in a readings file."
+        )
+    if band.kind is BandKind.SPECTRUM and band.stop_hz - band.start_hz > _WIDEST_GSM_PILOT_HZ:
+        return (
+            f"it is wider than {format_frequency(_WIDEST_GSM_PILOT_HZ)}, so it holds traffic carriers too. "
+            "Add a band of about 200 kHz around the control carrier."
+        )
+    return None
+
+
+def _overlaps(band: Band, pilot: Band) -> bool:
+    if band.quantity not in _SCALES or _SCALES[band.quantity][0] is not _SCALES[pilot.quantity][0]:
+        return False
+    start, stop = max(band.start_hz, pilot.start_hz), min(band.stop_hz, pilot.stop_hz)
+    is_point = band.start_hz == band.stop_hz or pilot.start_hz == pilot.stop_hz
+    return band.kind is not BandKind.PULSED and (start < stop or (start == stop and is_point))
+
+
+def _scale(band: Band) -> float:
+    return _SCALES[band.quantity][1]
+
+
+def _finite_high(bound: Bound) -> float:
+    """A reading with no upper end leaves the sums without one already, so here it stands for itself."""
+    return bound.high if 0 < bound.high < math.inf else 1.0
+
+
+def _with_values(field: _Field, values: Floats) -> _Field:
+    if isinstance(field, Level):
+        return Level(float(values[0]), field.bound, field.floor)
+    return replace(field, values=values)
+
+
+def _scaled_spectrum(spectrum: Spectrum, factor: float) -> Spectrum:
+    return replace(
+        spectrum,
+        power=spectrum.power * factor,
+        noise=None if spectrum.noise is None else spectrum.noise * factor,
+        records=tuple(replace(each, samples=each.samples * math.sqrt(factor)) for each in spectrum.records),
+    )
