@@ -26,6 +26,7 @@ class Cell:
     table: str
     row: str  # the range as the table prints it
     notes: tuple[str, ...] = ()
+    derived: bool = False  # from the cell of another quantity
     owns_start: bool = True
     owns_stop: bool = True
 

@@ -38,6 +38,7 @@ def with_equivalents(quantity: Quantity, given: Mapping[Quantity, Curve]) -> Cur
                 cell,
                 coefficient=factor * cell.coefficient**power,
                 exponent=cell.exponent * power,
+                derived=True,
                 row=f"{cell.row}, as {how} from {cell.formula} {source.unit}",
                 notes=(*cell.notes, _PLANE_WAVE if source is Quantity.S else _IN_AIR),
             )

@@ -59,7 +59,7 @@ class ZoneLimits:
     window_min: Curve = field(repr=False)
 
     def reference(self, quantity: Quantity, frequency_hz: Floats) -> Floats:
-        """The table's level in `quantity.unit`; NaN where the set gives none, the lower where it gives two."""
+        """The table's level in `quantity.unit`; NaN where the set gives none, the lower of two."""
         levels = self.levels.get(quantity, _NOTHING).levels(frequency_hz)
         return np.where(np.isfinite(levels), levels, np.nan)
 
@@ -118,5 +118,10 @@ class LimitSet:
             return self.by_zone[name.strip().casefold()]
         except KeyError:
             raise InputError(
-                f"The limit set {self.name} has no zone {quoted(name)}. Its zones are: {', '.join(self.zones)}."
+                f"The limit set {self.name} has no zone {quoted(name)}. It has: {', '.join(self.zones)}."
             ) from None
+
+
+def label(quantity: Quantity) -> str:
+    """A field by its symbol, anything else by its key in a set's file."""
+    return quantity.upper() if len(quantity) == 1 else quantity.value
