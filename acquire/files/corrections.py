@@ -28,6 +28,7 @@ _FACTOR_UNITS = {
     "dbpt/uv": ("H", -20 * math.log10(MU0_UT_PER_A_M)),
 }
 _GAIN_UNITS = {"dbi": 0.0, "dbd": 2.15}  # what to add for dBi
+CURVE_FORMATS = ("fieldfox-s-parameters", "touchstone", "anritsu-cbl", "correction-table")
 _LIGHT_M_S = 299_792_458.0
 _LOAD_OHM = 50.0
 _LARGEST_DB = 200.0

@@ -28,7 +28,7 @@ class Role(StrEnum):
 
 # Whole headings without their units, as `plain_words` spells them.
 _NAMES = {
-    Role.FREQUENCY: r"f|(cent(er|re) |sredisnja )?(freq|frequency|frequencies|frecuency|frekv|frekvencij[ae])",
+    Role.FREQUENCY: r"f|(cent(er|re) |sredisnja )?(freq|fre[qc]uenc(y|ies)|frekv|frekvencij[ae])",
     Role.UNIT: r"units?|(mjerna )?jedinic[ae]",
     Role.TIME: r"t|time|time ?stamp|date ?(and )?time|elapsed( time)?|seconds|utc|(datum (i )?)?vrijeme"
     r"( mjerenja)?|sat",
@@ -42,10 +42,12 @@ _NAMES = {
     Role.FACTOR: r"af[eh]?|acf|k|((electric|magnetic|[eh]) (field )?)?(antenna |ant |transducer |antenski )?"
     r"(k )?fa[ck]tor( antene)?",
     Role.GAIN: r"(antenna |realized |realised |isotropic )?gain|(dobitak|pojacanje)( antene)?|s ?21",
-    Role.LOSS: r"(cable |insertion )?(loss|attenuation)|il|(gubitak|gubici|(pri)?gusenje|slabljenje)( kab\w+)?",
+    Role.LOSS: r"(cable |insertion )?(loss|attenuation)|il|"
+    r"(gubitak|gubici|(pri)?gusenje|slabljenje)( kab\w+)?",
     Role.VALUE: r"(measured |izmjerena |total )?(values?|level|reading|amplitude|magnitude|exposure|total|rms"
     r"|[ebhs]( field| rms| total)?|(electric |magnetic )?field( strength)?|(magnetic )?flux density"
-    r"|power density|vrijednosti?|razina|iznos|ukupno|(elektricno |magnetsko )?polje|(jakost|jacina)( \w+)? polja)",
+    r"|power density|vrijednosti?|razina|iznos|ukupno"
+    r"|(elektricno |magnetsko )?polje|(jakost|jacina)( \w+)? polja)",
 }
 _PATTERNS = {role: re.compile(names) for role, names in _NAMES.items()}
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]](.*)")

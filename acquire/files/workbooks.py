@@ -89,7 +89,7 @@ def _holds_numbers(sheet: Any) -> bool:
 
 def _rows(sheet: Any) -> Iterator[tuple[object, ...]]:
     sheet.reset_dimensions()  # some programs declare too few rows, and the rest would be lost
-    return iter(sheet.iter_rows(values_only=True))
+    yield from sheet.iter_rows(values_only=True)
 
 
 def _text(value: object) -> str:
