@@ -71,6 +71,7 @@ class Link:
         self._port: Port | None = None
         self._buffer = bytearray()
         self._command = b""
+        self._answered = False
         self._start_deadline(0.0)
 
     @property
@@ -78,12 +79,13 @@ class Link:
         return self._port is not None
 
     def open(self) -> None:
-        """Open afresh and discard what an earlier session left. Only a reply proves that anything is there."""
+        """Open afresh and discard what was left unread. Only a reply proves that anything is there."""
         from drivers.ports import port_of  # PyVISA takes 0.1 s to import
 
         connection = self._connection
         with self.exchange():
             self.close()
+            self._answered = False
             self._tap("open", connection.resource.encode())
             self._resource = connection.manager().open_resource(
                 connection.resource, open_timeout=max(1, round(connection.timeout_s * 1000))
@@ -102,7 +104,7 @@ class Link:
 
     @contextlib.contextmanager
     def exchange(self) -> Iterator[None]:
-        """Holds the lock over several calls. Whatever is raised inside closes the link, as an InstrumentError."""
+        """Holds the lock over several calls. Any error inside closes the link, as an InstrumentError."""
         with self._lock:
             try:
                 yield
@@ -126,7 +128,8 @@ class Link:
             port = self._open_port()
             if waiting := port.unasked():
                 self._tap("read", waiting)
-            if stray := (bytes(self._buffer) + waiting).strip(_PADDING):
+            # Until the first reply, what came unasked is a greeting.
+            if self._answered and (stray := (bytes(self._buffer) + waiting).strip(_PADDING)):
                 raise self.broken(
                     f"the instrument sent {excerpt(stray)} unasked, so its replies are out of step"
                 )
@@ -222,6 +225,7 @@ class Link:
         if remaining_s <= 0 or not self._wait_for(count, end, remaining_s):
             state = "no complete reply" if self._received else "no reply"
             raise self.broken(f"{state} to {excerpt(self._command)} within {self._allowed_s:.3g} s")
+        self._answered = True
 
     def _wait_for(self, count: int, end: int | None, wait_s: float) -> bool:
         clock = self._connection.clock

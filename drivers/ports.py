@@ -27,7 +27,7 @@ class Port(Protocol):
     def send(self, data: bytes) -> None: ...
 
     def receive(self, count: int, end: int | None, wait_s: float) -> bytes:
-        """Some bytes, or none after `wait_s`. The caller needs `count` of them, or those up to the byte `end`."""
+        """Some bytes, or none after `wait_s`. The caller needs `count`, or those up to the byte `end`."""
 
     def unasked(self) -> bytes:
         """What is waiting to be read, where that can be known without waiting."""
@@ -77,8 +77,11 @@ class SerialPort:
         return data + self.unasked() if data else b""
 
     def unasked(self) -> bytes:
-        waiting = getattr(self.line, "in_waiting", 0)
-        return self.line.read(waiting) if waiting else b""
+        data = bytearray()
+        # A port on a serial server only ever admits to one waiting byte.
+        while len(data) < _CHUNK_BYTES and (waiting := getattr(self.line, "in_waiting", 0)):
+            data += self.line.read(waiting)
+        return bytes(data)
 
     def clear(self) -> bool:
         return False
@@ -156,6 +159,8 @@ def port_of(resource: Any, timeout_s: float, line_settings: tuple[int, str] | No
 
     kind = type(resource).__name__
     is_serial, is_socket = kind == "SerialInstrument", kind == "TCPIPSocket"
+    if isinstance(opened, serial.SerialBase):
+        opened.exclusive = True  # two programs on one port would take each other's replies
     if is_serial and line_settings:
         _set_line(resource, *line_settings)
     if isinstance(opened, serial.SerialBase):

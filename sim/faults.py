@@ -25,10 +25,10 @@ REPLY_KINDS = (
 )
 BLOCK_KINDS = ("no-newline", "extra-newline", "empty-block")
 VALUE_KINDS = ("sentinel", "nan", "all-nan", "short")
-KINDS = (*ABSENCE_KINDS, *REPLY_KINDS, *BLOCK_KINDS, *VALUE_KINDS, "stale", "reset", "banner")
+KINDS = (*ABSENCE_KINDS, *REPLY_KINDS, *BLOCK_KINDS, *VALUE_KINDS, "stale", "lag", "reset", "banner")
 FAULT_KEYS = "instrument kind at duration count probability command delay value refusals"
 
-_DELAYS_S = {"late": 30.0, "trickle": 1.0, "split": 0.005, "stale": 0.2, "wedge": 60.0}
+_DELAYS_S = {"late": 30.0, "trickle": 1.0, "split": 0.005, "stale": 0.2, "lag": 0.2, "wedge": 60.0}
 _DELAYS_S |= {"endless": 10.0, "oversized": 10.0, "other-instrument": math.inf, "other-serial": math.inf}
 
 

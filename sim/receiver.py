@@ -78,7 +78,7 @@ class Receiver:
             for source in self._site.scene.sources
             if source.strength(self.antenna.field) and (transfer := self._mean_transfer(source))
         }
-        self._shapes = lru_cache(maxsize=256)(self._compute_shapes)
+        self._shapes = lru_cache(maxsize=1024)(self._compute_shapes)
 
     def sweep(
         self, sweep: Sweep, *, axis: Axis | Literal["all", "wired"] = "wired", start_s: float | None = None

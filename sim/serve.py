@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -38,7 +39,7 @@ def serve(bench: Bench, *, ptys: bool = sys.platform != "win32") -> Iterator[dic
         yield addresses
 
 
-class _Server(threading.Thread):
+class _Server(threading.Thread, ABC):
     """Carries bytes between a line and its one host."""
 
     address: str
@@ -95,31 +96,31 @@ class _Server(threading.Thread):
         self._unsent = b""
         self.hang_up()
 
+    @abstractmethod
     def host(self) -> int | None:
         """The descriptor that leads to the host."""
-        raise NotImplementedError
 
     def doors(self) -> list[int]:
         """The descriptors at which a new host may knock."""
         return []
 
-    def admit(self) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def admit(self) -> None: ...
 
-    def is_live(self) -> bool:
-        raise NotImplementedError
+    @abstractmethod
+    def is_live(self) -> bool: ...
 
-    def send(self, data: bytes) -> int:
-        raise NotImplementedError
+    @abstractmethod
+    def send(self, data: bytes) -> int: ...
 
-    def receive(self) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def receive(self) -> None: ...
 
-    def hang_up(self) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def hang_up(self) -> None: ...
 
-    def close(self) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def close(self) -> None: ...
 
 
 class _SocketServer(_Server):

@@ -3,6 +3,7 @@
 import pkgutil
 from collections.abc import Callable
 from importlib import metadata
+from typing import cast
 
 from sim.models.base import Model
 from sim.scene import SceneError
@@ -36,13 +37,10 @@ TWINS = {
 
 
 def find(driver: str) -> Twin:
-    twin: Twin
     if driver in TWINS:
-        twin = pkgutil.resolve_name(TWINS[driver])
-        return twin
+        return cast(Twin, pkgutil.resolve_name(TWINS[driver]))
     for entry in metadata.entry_points(group=ENTRY_POINT_GROUP, name=driver):
-        twin = entry.load()
-        return twin
+        return cast(Twin, entry.load())
     raise SceneError(
         f"the driver {driver!r} has no simulated twin; leave its instrument out to simulate the rest"
     )

@@ -41,7 +41,7 @@ class Antenna:
             loss_db = np.interp(frequencies_hz, *self.factor, left=np.inf, right=np.inf)
         if self.cable is not None:
             loss_db = loss_db + np.interp(frequencies_hz, *self.cable)
-        return 1000 / _INPUT_OHMS * 10 ** ((self.gain_db - loss_db) / 10)
+        return np.asarray(1000 / _INPUT_OHMS * 10 ** ((self.gain_db - loss_db) / 10))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -112,6 +112,7 @@ class ScpiModel(Model):
         self.acquisition: Acquisition[Any] = Acquisition(self)  # what `*OPC?` and `*WAI` wait for
         self._handlers: dict[str, Handler] = {}
         self._known: dict[str, tuple[Handler, int]] = {}
+        self._lagging: list[tuple[float, str, tuple[str, ...]]] = []  # when each setting takes effect
         self.on("*IDN?", lambda _: self.identity.format(serial=self.serial_number))
         self.on("*RST", lambda _: self.reset())
         self.on("*CLS", lambda _: self.errors.clear())
@@ -139,6 +140,7 @@ class ScpiModel(Model):
 
     def power_on(self) -> None:
         self.errors.clear()
+        self._lagging.clear()
         self.acquisition = Acquisition(self)
         self.reset()
 
@@ -159,15 +161,26 @@ class ScpiModel(Model):
                 header = header[1:] if header.startswith(":") else path + header
                 path = header[: header.rfind(":") + 1]
             arguments = tuple(part.strip() for part in words[1].split(",")) if words[1:] else ()
-            try:
-                handler, suffix = self._find(header)
-                reply = handler(Call(arguments, suffix))
-            except ScpiError as error:
-                self.refuse(error, header)
-                continue
-            if reply is not None:
+            self._catch_up(wait=header in ("*OPC?", "*WAI", "*RST"))
+            if arguments and not header.endswith("?") and (lag := self.faults.strike("lag")):
+                self._lagging.append((self.clock.monotonic() + lag.wait_s, header, arguments))
+            elif (reply := self._run(header, arguments)) is not None:
                 replies.append(_encode(reply))
         return b";".join(replies) + self.reply_end if replies else b""
+
+    def _run(self, header: str, arguments: tuple[str, ...]) -> Reply:
+        try:
+            handler, suffix = self._find(header)
+            return handler(Call(arguments, suffix))
+        except ScpiError as error:
+            self.refuse(error, header)
+            return None
+
+    def _catch_up(self, *, wait: bool) -> None:
+        while self._lagging and (wait or self._lagging[0][0] <= self.clock.monotonic()):
+            due_s, header, arguments = self._lagging.pop(0)
+            self.clock.sleep(max(0.0, due_s - self.clock.monotonic()))
+            self._run(header, arguments)
 
     def _find(self, header: str) -> tuple[Handler, int]:
         if header in self._known:

@@ -15,7 +15,7 @@ SOCKET, SERIAL, MESSAGE = (
     "ASRL/dev/ttyUSB0::INSTR",
     "TCPIP::192.0.2.1::INSTR",
 )
-# The form of the address, and whether the twin is served. No address above is ever opened outside the process.
+# The form of the address, and whether the twin is served. Those above never leave the process.
 WAYS = {
     "sim-socket": (SOCKET, False),
     "sim-serial": (SERIAL, False),
@@ -50,7 +50,10 @@ def echo_twin():
 def echo_link(way, scene="", *, timeout_s=2.0, clock=None, **link_options):
     """Gives a rig and an open link."""
     resource, served = WAYS[way]
-    with echo_twin(), wired("echo", resource, scene, served=served, timeout_s=timeout_s, clock=clock) as rig:
-        with contextlib.closing(Link(rig.connection, **link_options)) as link:
-            link.open()
-            yield rig, link
+    with (
+        echo_twin(),
+        wired("echo", resource, scene, served=served, timeout_s=timeout_s, clock=clock) as rig,
+        contextlib.closing(Link(rig.connection, **link_options)) as link,
+    ):
+        link.open()
+        yield rig, link
