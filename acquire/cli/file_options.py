@@ -12,7 +12,7 @@ import typer
 
 from acquire.errors import InputError
 from acquire.files.facts import Facts
-from acquire.units import parse_db, parse_frequency, parse_number, quoted
+from acquire.units import DURATION_UNITS, parse_db, parse_frequency, parse_number, quoted
 from drivers.readings import Detector
 
 _TRACES = "Saved traces"
@@ -62,6 +62,7 @@ _detector = _choice(
 )
 _decimal = _choice({"point": ".", "comma": ","}, **_same(".", ","))
 _flag = _choice({"true": True, "false": False})
+_time_unit = _choice({name: DURATION_UNITS[name] for name in ("ns", "us", "ms", "s", "min", "h", "d")})
 _frequency_unit = _choice({name: name.lower() for name in ("Hz", "kHz", "MHz", "GHz")})
 
 
@@ -78,7 +79,7 @@ class _Option:
 _OPTIONS = {
     "antenna": _Option("antenna", Path, "FILE", _TRACES, "Table of the antenna's factor or gain."),
     "field": _Option("field", _choice(_same("E", "H")), "E|H", _TRACES,
-                     "What the antenna measures, where its table does not say."),
+                     "What the antenna measures: E, unless you say H."),
     "cable": _Option("cable", Path, "FILE", _TRACES, "Table of the cable's loss."),
     "gain": _Option("gain_db", _correction, "DB", _TRACES,
                     "Gain of an external amplifier; negative for an attenuator."),
@@ -97,6 +98,8 @@ _OPTIONS = {
     "duty": _Option("duty", _duty, "RATIO", _LOGS, "Duty cycle of pulsed readings, such as 0.01 or 1%."),
     "unit": _Option("unit", str, "UNIT", _TEXT, "Unit of the values, such as dBm, dBuV/m or uT."),
     "frequency-unit": _Option("frequency_unit", _frequency_unit, "UNIT", _TEXT, "Hz, kHz, MHz or GHz."),
+    "time-unit": _Option("time_unit_s", _time_unit, "UNIT", _TEXT,
+                         "Of times that are plain numbers: us, ms, s, min, h or d."),
     "date-order": _Option("date_order", _choice(_same("dmy", "mdy", "ymd")), "ORDER", _TEXT,
                           "dmy, mdy or ymd."),
     "timezone": _Option("timezone", str, "ZONE", _TEXT, "Such as Europe/Zagreb, UTC or +01:00."),

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from acquire.fields import Recording
 from acquire.files.facts import Facts
+from acquire.files.rows import Sheet, open_sheet
 
 Description = dict[str, Any]
 
@@ -19,10 +21,15 @@ class Source:
     facts: Facts
     head: tuple[str, ...]  # the first 200 lines, decoded; a workbook's rows with their cells joined by tabs
 
+    @cached_property
+    def sheet(self) -> Sheet:
+        return open_sheet(self.path, self.facts.encoding, self.facts.sheet)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Format:
-    """`describe` and `read` raise InputError for a damaged file; `recognises` never raises.
+    """`describe` and `read` raise InputError for a damaged file, and `recognises` only for one that
+    cannot be split into rows.
 
     A module that holds formats lists them in `FORMATS`.
     """

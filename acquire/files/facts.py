@@ -29,6 +29,7 @@ class Facts:
     stop_hz: float | None = None  # --stop
     averaged: bool = False  # --averaged: each reading of a log is the average over its interval
     duty: float | None = None  # --duty: mean power over pulse power, above 0 and at most 1
+    time_unit_s: float | None = None  # --time-unit: of times that are plain numbers
     date_order: DateOrder | None = None  # --date-order
     timezone: str | None = None  # --timezone: as typed, such as Europe/Zagreb, UTC or +01:00
     decimal: Literal[".", ","] | None = None  # --decimal point, --decimal comma

@@ -1,0 +1,110 @@
+"""Which format a file is in, and the way from several files to one recording."""
+
+import importlib
+from collections.abc import Sequence
+from functools import cache
+from itertools import islice
+from pathlib import Path
+
+from acquire.errors import InputError
+from acquire.fields import Recording
+from acquire.files.base import Description, Format, Source
+from acquire.files.facts import Facts
+from acquire.files.merging import merge
+from acquire.files.text import read_lines
+from acquire.files.traces import aim_tti, anritsu, keysight, plain, rigol, rohde_schwarz, sdr
+from acquire.files.traces.format import TraceFormat, read_traces
+from acquire.files.workbooks import is_workbook, workbook_rows
+
+MOST_FILES = 1000
+_HEAD_LINES = 200
+_PROBLEMS_SHOWN = 5
+_TRACE_MODULES = (anritsu, rohde_schwarz, keysight, rigol, aim_tti, sdr, plain)
+
+
+@cache
+def _formats() -> list[Format]:
+    """In the order in which they are tried."""
+    import pkgutil
+
+    import acquire.files as package
+
+    others = [
+        importlib.import_module(found.name)
+        for found in pkgutil.walk_packages(package.__path__, "acquire.files.")
+        if ".traces" not in found.name
+    ]
+    formats = [each for module in (*_TRACE_MODULES, *others) for each in getattr(module, "FORMATS", ())]
+    return [*sorted(formats, key=lambda each: each.generic), plain.LAST_RESORT]
+
+
+def describe(path: Path, facts: Facts) -> Description:
+    source, file_format = _recognise(path, facts)
+    return {"file_format": file_format.name, **file_format.describe(source)}
+
+
+def read(paths: Sequence[Path], facts: Facts) -> Recording:
+    if not 0 < len(paths) <= MOST_FILES:
+        raise InputError(f"Name at least one file, and at most {MOST_FILES}.")
+    if facts.axes == "xyz":
+        return _three_axes([_recognise(path, facts) for path in paths])
+    # A file that is named twice, as by two patterns, is still one measurement.
+    distinct = {path.resolve(): path for path in paths}.values()
+    recordings, problems, traces = [], [], False
+    for path in distinct:
+        try:
+            source, file_format = _recognise(path, facts)
+            recordings.append(file_format.read(source))
+            traces |= isinstance(file_format, TraceFormat)
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(list(dict.fromkeys(problems))[:_PROBLEMS_SHOWN]))
+    if not traces:
+        _refuse_corrections(paths[0], facts)
+    return merge(recordings)
+
+
+def _refuse_corrections(path: Path, facts: Facts) -> None:
+    """Ignoring one would leave the user believing that it was applied."""
+    corrections = {
+        "--antenna": facts.antenna,
+        "--cable": facts.cable,
+        "--gain": facts.gain_db,
+        "--calibration": facts.calibration_db,
+    }
+    if given := [option for option, value in corrections.items() if value]:
+        raise InputError(f"{path} holds calibrated readings, not a trace. Leave out {' and '.join(given)}.")
+
+
+def _three_axes(files: Sequence[tuple[Source, Format]]) -> Recording:
+    if len(files) not in (1, 3):
+        raise InputError(f"--axes xyz needs three files, one for each axis, and there are {len(files)}.")
+    parsers = []
+    for source, file_format in files:
+        if not isinstance(file_format, TraceFormat) and plain.LAST_RESORT.recognises(source):
+            file_format = plain.LAST_RESORT
+        if isinstance(file_format, TraceFormat):
+            parsers.append((source, file_format.parse))
+        elif len(files) == 1:
+            _refuse_corrections(source.path, source.facts)
+            return file_format.read(source)
+        else:
+            raise InputError(f"--axes xyz adds saved traces, and {source.path} is {file_format.name}.")
+    return read_traces(parsers)
+
+
+def _recognise(path: Path, facts: Facts) -> tuple[Source, Format]:
+    if is_workbook(path):
+        lines = ("\t".join(cells) for cells in workbook_rows(path, facts.sheet))
+    else:
+        lines = (line for line in read_lines(path, facts.encoding))
+    source = Source(path=path, facts=facts, head=tuple(islice(lines, _HEAD_LINES)))
+    for file_format in _formats():
+        if file_format.recognises(source):
+            return source, file_format
+    raise InputError(
+        f"{path} is in no format that is known here. Export it from the instrument as CSV or ASCII, or give "
+        "it a heading such as frequency,value,unit for readings, Frequency (MHz),Level (dBm) for a trace, "
+        "or Time,E (V/m) for a log."
+    )
