@@ -8,7 +8,7 @@ from drivers.interfaces import Connection, Driver, Option, Options
 from drivers.link import SERIAL_OPTIONS, excerpt
 from drivers.narda import NardaLink
 from drivers.probes.common import CORRECTION, ZERO, Rating, Zeroing, by_model, correction_note
-from drivers.readings import Identity, ProbeReading
+from drivers.readings import Identity, Overload, ProbeReading
 
 _RATINGS = by_model(
     Rating("EF0391", "E", 100e3, 3e9, 0.2, 320),
@@ -24,6 +24,7 @@ _USB_BAUD = 460800
 _SETTLE_S = 1.0
 _ZERO_POLLS = 30
 _LOW_CHARGE = 0.15
+_IMPOSSIBLE = 10  # times the top of the range
 _ERROR_CODE = re.compile(r"4\d\d")
 
 
@@ -76,8 +77,11 @@ class Nbm550:
             if self._ask("PROBE_INFO?", 4) != self._probe:
                 raise link.broken("the meter's probe is no longer the one that it had on connecting")
             charge = self._charge()
+        # How the meter signals over-range is unknown; a huge stand-in number is the usual way.
+        stand_in = value > _IMPOSSIBLE * self._rating.ceiling
         return self._rating.reading(
-            value,
+            math.nan if stand_in else value,
+            overload=Overload.YES if stand_in else Overload.UNKNOWN,
             battery=charge,
             battery_low=charge < _LOW_CHARGE,
             settings={"correction_hz": self._correction_hz or 0.0},
