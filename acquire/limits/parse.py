@@ -24,6 +24,12 @@ _QUANTITIES = tuple(Quantity)
 _EDGES = ("lower-value", "row-above", "row-below")
 _SPATIAL: tuple[Literal["average", "maximum"], ...] = ("average", "maximum")
 _RULES: tuple[Literal["linear", "power", "highest"], ...] = ("linear", "power", "highest")
+# Results tell a sum as of field or of power by its key, so a set cannot give a key another meaning.
+_RULES_BY_KEY = {
+    **dict.fromkeys(("stimulation_e", "stimulation_h", "induced_e"), ("linear",)),
+    **dict.fromkeys(("thermal_e", "thermal_h", "sar"), ("power",)),
+    **dict.fromkeys(("pulsed", "contact_current"), ("highest", "linear")),
+}
 _NAME = re.compile(r"\w[\w.+ -]{0,59}")
 
 _SET_KEYS = ("format", "name", "title", "zones", "edges", "spatial", "variant", "variants")
@@ -193,6 +199,8 @@ def _divisors(sums: list[Entry], tables: list[_Table]) -> dict[tuple[Sum, Quanti
             equation=entry.text("equation"),
             rule=entry.choice("rule", _RULES),
         )
+        if total.rule not in _RULES_BY_KEY[total.key]:
+            raise entry.error(f"{total.key} takes the rule {' or '.join(_RULES_BY_KEY[total.key])}.")
         if (total.key, total.part) in seen:
             raise entry.error(f"there is a sum {total.key} already. Give each its own part.")
         seen.add((total.key, total.part))
