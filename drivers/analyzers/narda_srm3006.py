@@ -104,7 +104,7 @@ class Srm3006:
                 )
             stop_hz = start_hz + step_hz * (count - 1)
             miss_hz = max(abs(start_hz - request.start_hz), abs(stop_hz - request.stop_hz))
-            if counter < fresh or not 0 < step_hz <= rbw_hz or miss_hz > rbw_hz:
+            if counter < fresh or not 0 < step_hz <= rbw_hz or miss_hz > rbw_hz / 2:
                 raise link.broken("the spectrum is not from the sweep that was asked for")
             self._check_settings()
             (percent,) = link.numbers("BATTERY?", self._ask("BATTERY?")[:1])
