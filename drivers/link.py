@@ -80,16 +80,14 @@ class Link:
 
     def open(self) -> None:
         """Open afresh and discard what was left unread. Only a reply proves that anything is there."""
-        from drivers.ports import port_of  # PyVISA takes 0.1 s to import
+        from drivers.ports import open_within, port_of  # PyVISA takes 0.1 s to import
 
         connection = self._connection
         with self.exchange():
             self.close()
             self._answered = False
             self._tap("open", connection.resource.encode())
-            self._resource = connection.manager().open_resource(
-                connection.resource, open_timeout=max(1, round(connection.timeout_s * 1000))
-            )
+            self._resource = open_within(connection.manager(), connection.resource, connection.timeout_s)
             self._port = port_of(self._resource, connection.timeout_s, self._line_settings())
             if not self._port.clear():
                 self.drain()

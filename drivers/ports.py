@@ -7,7 +7,9 @@ timeout. For those two the link therefore reads from the object that pyvisa-py o
 import contextlib
 import math
 import socket
+import threading
 import time
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -18,7 +20,8 @@ from pyvisa.constants import ResourceAttribute, SerialTermination, StatusCode
 _CHUNK_BYTES = 1 << 16
 _UNASKED_BYTES = 64
 _LONGEST_MS = 2**32 - 2
-_SERIAL_POLL_S = 0.02
+_POLL_S = 0.02
+_OPENING_GRACE_S = 1.0
 _PARITIES = {"N": constants.Parity.none, "O": constants.Parity.odd, "E": constants.Parity.even}
 _STOP_BITS = {"1": constants.StopBits.one, "2": constants.StopBits.two}
 
@@ -105,18 +108,24 @@ class VisaPort:
         self._stop_at(end)
         # Where a message marks its own end, take it whole: a newline left unread would interrupt the query.
         size = _CHUNK_BYTES if self._marks_end else min(count, _CHUNK_BYTES)
-        return self._read(size, max(1, math.ceil(wait_s * 1000)))
+        until = time.monotonic() + wait_s
+        while (data := self._read(size, max(1, math.ceil(wait_s * 1000)))) == b"":  # an empty USB packet, say
+            if (wait_s := until - time.monotonic() - _POLL_S) <= 0:
+                break
+            time.sleep(_POLL_S)
+        return data or b""
 
-    def _read(self, size: int, timeout_ms: int) -> bytes:
+    def _read(self, size: int, timeout_ms: int) -> bytes | None:
+        """None after a timeout."""
         self._allow(timeout_ms)
         try:
             with self._resource.ignore_warning(StatusCode.success_max_count_read):
                 data, status = self._resource.visalib.read(self._resource.session, size)
         except VisaIOError as error:
             if error.error_code == StatusCode.error_timeout:
-                return b""
+                return None
             raise
-        if not data and status != StatusCode.error_timeout:
+        if status < 0:  # pyvisa-sim returns the error that other libraries raise
             raise ConnectionError("nothing is at this address")
         return bytes(data)
 
@@ -149,6 +158,27 @@ class VisaPort:
             self._resource.set_visa_attribute(ResourceAttribute.asrl_end_in, mode)
 
 
+def open_within(manager: Any, address: str, timeout_s: float) -> Any:
+    """In a thread, since pyvisa-py overruns the timeout when it opens HiSLIP or VXI-11 or looks up a name."""
+    opening: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            opening.set_result(manager.open_resource(address, open_timeout=max(1, round(timeout_s * 1000))))
+        except Exception as error:
+            opening.set_exception(error)
+
+    def close_late(_: object) -> None:
+        with contextlib.suppress(Exception):
+            opening.result().close()
+
+    threading.Thread(target=run, name=f"opening {address}", daemon=True).start()
+    if not wait([opening], timeout_s + _OPENING_GRACE_S).done:
+        opening.add_done_callback(close_late)
+        raise TimeoutError(f"no connection within {timeout_s:.3g} s")
+    return opening.result()
+
+
 def port_of(resource: Any, timeout_s: float, line_settings: tuple[int, str] | None) -> Port:
     """The transport for a resource that was just opened. `line_settings` are the baud rate and framing."""
     session = getattr(resource.visalib, "sessions", {}).get(resource.session)
@@ -164,7 +194,7 @@ def port_of(resource: Any, timeout_s: float, line_settings: tuple[int, str] | No
     if is_serial and line_settings:
         _set_line(resource, *line_settings)
     if isinstance(opened, serial.SerialBase):
-        opened.timeout, opened.write_timeout = _SERIAL_POLL_S, timeout_s
+        opened.timeout, opened.write_timeout = _POLL_S, timeout_s
         return SerialPort(opened)
     if is_socket:
         with contextlib.suppress(VisaIOError):

@@ -20,7 +20,7 @@ def broadband(model: Model, field: Field, min_hz: float, max_hz: float, duration
             x += squared * source.direction[0] ** 2
             y += squared * source.direction[1] ** 2
             z += squared * source.direction[2] ** 2
-    return np.array([x, y, z]) ** 0.5
+    return np.array([math.sqrt(x), math.sqrt(y), math.sqrt(z)])
 
 
 def waveform(

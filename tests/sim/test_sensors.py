@@ -67,9 +67,8 @@ def test_fading_keeps_the_mean_power_and_depends_on_time_and_seed_alone(model_in
 
 def test_survey_points_and_heights(model_in):
     model = model_in(
-        '[survey]\npoints = { Door = "-10 dB" }\nheights = { "1 m" = "off", "2 m" = "0 dB" }\nspread = "3 dB"\n'
-        + SOURCE
-        + 'points = { Door = "20 dB" }'
+        '[survey]\npoints = { Door = "-10 dB" }\nheights = { "1 m" = "off", "2 m" = "0 dB" }\n'
+        'spread = "3 dB"\n' + SOURCE + 'points = { Door = "20 dB" }'
     )
     for point, height_m, expected in [(None, None, 4), ("Door", None, 40), ("Door", 1.5, 20)]:
         model.site.move(point, height_m)
