@@ -26,3 +26,6 @@ class Policy:
             raise InputError("The assumed number of emissions must be at least 1.")
         if not 0 <= self.probe_tolerance_db <= 20:
             raise InputError("The probe tolerance must lie between 0 and 20 dB.")
+
+
+DEFAULT_POLICY = Policy()

@@ -1,0 +1,188 @@
+"""Prints final results. Everything goes through `Text`, so that users' words are never markup."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from acquire.assess.layout import span
+from acquire.assess.result import BandResult, Ends, Result, Verdict
+from acquire.assess.scan import LIMIT
+from acquire.assess.wording import interval, listed, number, sum_name
+from acquire.limits.model import SUM_KEYS
+from acquire.units import format_duration
+
+VERDICT_STYLES = {
+    Verdict.COMPLIANT: "bold green",
+    Verdict.EXCEEDED: "bold red",
+    Verdict.INCONCLUSIVE: "bold yellow",
+}
+_BANDS_SHOWN = 60
+_SIDE_BY_SIDE_WIDTH = 17  # of a column, with its padding
+
+
+def print_result(result: Result, console: Console) -> None:
+    console.print(_text(f"{result.limits_title}; zone {result.zone}", "bold"))
+    shown = _strongest(result.bands)
+    console.print()
+    console.print(_bands_table(shown))
+    if len(shown) < len(result.bands):
+        console.print(_text(f"The {len(result.bands) - len(shown)} weaker bands are in --json.", "dim"))
+    console.print()
+    console.print(_sums_table(result))
+    _print_list(console, "Flags", _flags(shown))
+    _print_list(console, "Notes", (*result.notes, *_left_out(result)))
+    console.print()
+    console.print(Text.assemble("Verdict: ", _verdict(result), f" ({_basis(result)})"))
+    _print_list(console, "", result.reasons)
+
+
+def print_side_by_side(results: Sequence[Result] | Mapping[str, Result], console: Console) -> None:
+    """A column for each result. A mapping gives the headings; otherwise they are the sets and zones."""
+    if isinstance(results, Mapping):
+        columns = list(results.items())
+    else:
+        columns = [(f"{result.limits} {result.zone}", result) for result in results]
+    per_table = max((console.width - 30) // _SIDE_BY_SIDE_WIDTH + 1, 1)
+    for first in range(0, len(columns), per_table):
+        if first:
+            console.print()
+        console.print(_comparison(columns[first : first + per_table]))
+    _print_list(
+        console, "Reasons", (f"{name}: {reason}" for name, result in columns for reason in result.reasons)
+    )
+    owners: dict[str, list[str]] = {}
+    for name, result in columns:
+        for note in (*result.notes, *_flags(result.bands), *_left_out(result)):
+            owners.setdefault(note, []).append(name)
+    notes = (
+        note if len(names) == len(columns) else f"{', '.join(names)}: {note}"
+        for note, names in owners.items()
+    )
+    _print_list(console, "Notes", notes)
+
+
+def _comparison(columns: Sequence[tuple[str, Result]]) -> Table:
+    table = _table("Sum (limit 1)", *(name for name, _ in columns))
+    for key in SUM_KEYS:
+        totals = [result.sums[key] for _, result in columns]
+        if any(totals):
+            table.add_row(
+                key, *(Text.assemble(_amount(total), f" of {total.of}") if total else "-" for total in totals)
+            )
+    table.add_section()
+    table.add_row("Decision rule", *(result.policy.decision_rule for _, result in columns))
+    table.add_row(
+        "Verdict",
+        *(Text.assemble(_verdict(result), "\nprovisional" * result.provisional) for _, result in columns),
+    )
+    return table
+
+
+def _bands_table(bands: Sequence[BandResult]) -> Table:
+    table = _table("Band", "Frequency", "Value", "Limit", "Of limit")
+    for band in bands:
+        value = "no reading" if band.value is None else f"{band.value:.4g} {band.unit}"
+        ratio = "" if band.ratio is None else f"{_percent(band.ratio)} of {band.ratio_of}"
+        frequency = _short_span(band.start_hz, band.stop_hz)
+        table.add_row(_text(band.name), frequency, value, f"{band.limit:.4g}", ratio)
+        if band.unexplained is not None:
+            table.add_row("  not in the bands", "", f"{band.unexplained:.4g} {band.unit}", style="dim")
+    for column in table.columns[1:]:
+        column.no_wrap = True
+    return table
+
+
+def _sums_table(result: Result) -> Table:
+    totals = [total for total in result.sums.values() if total]
+    extras = {
+        "With uncertainty": [interval(total.uncertainty) if total.uncertainty else "" for total in totals],
+        "Noise": [f"{total.noise:.2g}" if total.noise else "" for total in totals],
+        "Weighted peak": [
+            "" if total.weighted_peak is None else number(total.weighted_peak) for total in totals
+        ],
+    }
+    extras = {heading: cells for heading, cells in extras.items() if any(cells)}
+    table = _table("Sum (limit 1)", "Provisional" if result.provisional else "Highest", "Of", *extras)
+    for total, *cells in zip(totals, *extras.values(), strict=True):
+        table.add_row(_text(sum_name(total)), _amount(total), total.of, *cells)
+    return table
+
+
+def _table(*headings: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for place, heading in enumerate(headings):
+        table.add_column(_text(heading), justify="right" if place else "left", overflow="fold")
+    return table
+
+
+def _print_list(console: Console, heading: str, lines: Iterable[str]) -> None:
+    grid = Table.grid(padding=(0, 1))
+    grid.add_column()
+    grid.add_column(overflow="fold")
+    for line in lines:
+        grid.add_row("-", _text(line))
+    if grid.row_count:
+        if heading:
+            console.print(Text(f"\n{heading}", "bold"))
+        console.print(grid)
+
+
+def _strongest(bands: Sequence[BandResult]) -> list[BandResult]:
+    """In their own order. One with no reading ranks first, since it decides the verdict."""
+    ranked = sorted(bands, key=lambda band: (band.ratio is not None, -(band.ratio or 0.0)))
+    kept = {band.name for band in ranked[:_BANDS_SHOWN]}
+    return [band for band in bands if band.name in kept]
+
+
+def _flags(bands: Iterable[BandResult]) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for band in bands:
+        for flag in band.flags:
+            names.setdefault(flag, []).append(band.name)
+    return [f"{listed(owners)}: {flag}" for flag, owners in names.items()]
+
+
+def _left_out(result: Result) -> Iterator[str]:
+    single = any(band.start_hz == band.stop_hz for band in result.bands)
+    for field in dict.fromkeys(gap.field for gap in result.left_out):
+        ranges = (_short_span(gap.start_hz, gap.stop_hz) for gap in result.left_out if gap.field == field)
+        yield f"Not assessed{', but for any single frequencies given' * single}: {field} at {', '.join(ranges)}."
+
+
+def _basis(result: Result) -> str:
+    rule = f"decision rule {result.policy.decision_rule}"
+    if result.window_s is None or result.started_s is None or result.ended_s is None:
+        return rule
+    lasted, window = format_duration(result.ended_s - result.started_s), format_duration(result.window_s)
+    return f"{lasted} long, {window} window, {rule}"
+
+
+def _verdict(result: Result) -> Text:
+    return Text(result.verdict.upper(), VERDICT_STYLES[result.verdict])
+
+
+def _amount(ends: Ends) -> Text:
+    if ends.low > LIMIT:
+        return Text(interval(ends), VERDICT_STYLES[Verdict.EXCEEDED])
+    within = ends.high is not None and ends.high <= LIMIT
+    return Text(interval(ends), "" if within else VERDICT_STYLES[Verdict.INCONCLUSIVE])
+
+
+def _percent(ratio: float) -> str:
+    return f"{100 * float(number(ratio)):.10g} %" if ratio >= 0.9995 else f"{100 * ratio:.3g} %"
+
+
+def _short_span(start_hz: float, stop_hz: float) -> str:
+    """Such as 925-960 MHz."""
+    start, _, stop = span(start_hz, stop_hz).partition(" to ")
+    if not stop:
+        return start
+    digits, unit = start.split()
+    return f"{digits if stop.split()[1] == unit else start}-{stop}"
+
+
+def _text(words: str, style: str = "") -> Text:
+    return Text("".join(letter if letter.isprintable() else " " for letter in words), style)
