@@ -7,14 +7,16 @@ together lie between max(W, N·P) and W + (N − 1)·P; bounds on W say so.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from itertools import permutations
+from typing import Any, TypeVar
 
 import numpy as np
 
+from acquire.assess.layout import family, plane_wave_scale
 from acquire.assess.traffic import Factors, Gsm, Lte, Nr, PowerLine, Umts
 from acquire.errors import InputError
 from acquire.fields import Band, BandKind, Bound, Level, Reading, Recording, Series, Spectrum
-from acquire.quantities import MU0_UT_PER_A_M, Z0_OHM, Floats, Quantity
+from acquire.quantities import Floats, Quantity
 from acquire.units import format_frequency, quoted
 
 __all__ = ["Extrapolation", "Extrapolator", "Factors", "Gsm", "Lte", "Nr", "PowerLine", "Umts", "extrapolate"]
@@ -24,13 +26,7 @@ _Field = TypeVar("_Field", Level, Series)
 _WIDEST_GSM_PILOT_HZ = 1e6
 _MOST_NAMES_SHOWN = 12
 _SHARED = "holds traffic of an extrapolated source"
-# Quantities that can hold one another's signal, and what brings their powers to one scale.
-_SCALES = {
-    Quantity.E: (Quantity.E, 1.0),
-    Quantity.S: (Quantity.E, Z0_OHM),
-    Quantity.H: (Quantity.H, 1.0),
-    Quantity.B: (Quantity.H, MU0_UT_PER_A_M**-2),
-}
+_FIELDS = (Quantity.E, Quantity.H, Quantity.B, Quantity.S)
 
 
 @dataclass(frozen=True)
@@ -46,7 +42,7 @@ class _Pilot:
 
 
 class Extrapolator:
-    """Turns each measured reading into the extrapolated one. It remembers only each pilot's latest power."""
+    """Turns each measured reading into the extrapolated one. It remembers a number or two per band."""
 
     def __init__(
         self, bands: Sequence[Band], extrapolations: Iterable[Extrapolation], probe_tolerance_db: float = 3.0
@@ -59,13 +55,23 @@ class Extrapolator:
             for band in bands
             if band.name not in self._pilots
         }
+        spectra = [band for band in bands if _are_spectra(band) and band.name not in self._pilots]
+        # What one of two overlapping spectra gives up, the other may still explain.
+        self._doubled = {a.name for a, b in permutations(spectra, 2) if _overlaps(a, b)}
         self._tolerance = math.pow(10, probe_tolerance_db / 10)
         self._latest: dict[str, tuple[float, float]] = {}
+        self._ceded: dict[str, float] = {}  # what a band's lower end has given up to its pilots
         self.notes = (*notes, *self._overlap_notes())
 
-    @property
-    def has_all_pilots(self) -> bool:
-        return len(self._latest) == len(self._pilots)
+    def prime(self, readings: Iterable[Reading | Series]) -> None:
+        """Looks ahead at each band's first reading, so that the order of the bands makes no difference."""
+        firsts: dict[str, Reading | Series] = {}
+        for reading in readings:
+            firsts.setdefault(reading.band, reading)
+            if len(firsts) == len(self.bands):
+                break
+        for name in sorted(firsts, key=lambda name: name not in self._pilots):
+            self.apply(firsts[name])
 
     def apply(self, reading: Reading | Series) -> Reading | Series:
         band = self._by_name[reading.band]
@@ -83,8 +89,7 @@ class Extrapolator:
             if remember:
                 self._remember(band, total, total, spectrum.bound)
             return _scaled_spectrum(spectrum, pilot.factors.power_factor)
-        # The upper end stays: where spectra overlap, the assessor itself counts a frequency once.
-        return replace(spectrum, bound=self._shared(band, total, spectrum.bound, less_pilots=False))
+        return replace(spectrum, bound=self._shared(band, total, spectrum.bound))
 
     def _levels(self, band: Band, field: _Field, *, remember: bool) -> _Field:
         values = np.atleast_1d(field.values if isinstance(field, Series) else field.value)
@@ -97,8 +102,7 @@ class Extrapolator:
             factor = math.pow(pilot.factors.power_factor, 1 / exponent)
             return _with_values(replace(field, floor=field.floor * factor), values * factor)
         if band.kind is not BandKind.BROADBAND:
-            is_service_band = band.start_hz < band.stop_hz
-            return replace(field, bound=self._shared(band, most, field.bound, less_pilots=is_service_band))
+            return replace(field, bound=self._shared(band, most, field.bound))
         growth = self._growth(band)
         if not growth or np.isnan(values).all():
             return field
@@ -119,24 +123,36 @@ class Extrapolator:
         return low / _scale(band), high / _scale(band)
 
     def _growth(self, probe: Band) -> float:
+        """By how much, at most, the lower ends of the bands that it checks have grown."""
         read = (pilot for pilot in self._overlapping[probe.name] if pilot.band.name in self._latest)
-        return sum((pilot.factors.power_factor - 1) * self._pilot_power(pilot, probe)[1] for pilot in read)
+        gained = sum((pilot.factors.power_factor - 1) * self._pilot_power(pilot, probe)[1] for pilot in read)
+        ceded = sum(
+            power
+            for name, power in self._ceded.items()
+            if _within(self._by_name[name], probe) and _overlaps(self._by_name[name], probe)
+        )
+        return max(0.0, gained - ceded / _scale(probe))
 
-    def _shared(self, band: Band, power: Floats, bound: Bound, *, less_pilots: bool) -> Bound:
-        """The part of a band that is other sources' for certain, and the part that may be."""
+    def _shared(self, band: Band, power: Floats, bound: Bound) -> Bound:
+        """From the part of a band that is other sources' for certain, to the part that may be."""
         pilots, power = self._overlapping[band.name], power[power > 0]
         if not pilots or not power.size:
             return bound
-        at_most = at_least = 0.0
+        traffic = replaced = held = 0.0
         for pilot in pilots:
             low, high = self._pilot_power(pilot, band)
             # A line's reading is all of its present field; a cell may be anywhere up to full load.
-            at_most += high * (1 if isinstance(pilot.factors, PowerLine) else pilot.factors.power_factor)
-            if less_pilots and band.start_hz <= pilot.band.start_hz and pilot.band.stop_hz <= band.stop_hz:
-                at_least += low
-        low = max(0.0, bound.low - at_most / float(power.min()))
-        high = max(low, bound.high - at_least / float(power.max()))
-        return Bound(low, high, (*bound.why, _SHARED))
+            traffic += high * (1 if isinstance(pilot.factors, PowerLine) else pilot.factors.power_factor)
+            if _within(pilot.band, band) and _are_spectra(pilot.band, band):
+                replaced += low  # the assessor takes these bins from the pilot, which is higher
+            elif _within(pilot.band, band) and band.start_hz < band.stop_hz and not _are_spectra(band):
+                held += low
+        least = float(power.min())
+        certain = bound.low * least - traffic
+        low = min(bound.low, certain / (least - replaced)) if certain > 0 and least > replaced else 0.0
+        if band.name not in self._doubled:
+            self._ceded[band.name] = max(0.0, (bound.low - low) * (least - replaced)) * _scale(band)
+        return Bound(low, max(low, bound.high - held / float(power.max())), (*bound.why, _SHARED))
 
     def _overlap_notes(self) -> Iterator[str]:
         for name, pilots in self._overlapping.items():
@@ -160,10 +176,7 @@ def extrapolate(
 
     def readings() -> Iterator[Reading | Series]:
         primed = extrapolator()
-        for reading in recording.readings():
-            primed.apply(reading)
-            if primed.has_all_pilots:
-                break
+        primed.prime(recording.readings())
         return map(primed.apply, recording.readings())
 
     return replace(recording, readings=readings, notes=recording.notes + extrapolator().notes)
@@ -201,7 +214,7 @@ def _band(bands: dict[str, Band], name: str) -> Band:
 
 
 def _unfit(band: Band, factors: Factors) -> str | None:
-    if band.kind is BandKind.PULSED or band.quantity not in _SCALES:
+    if band.kind is BandKind.PULSED or band.quantity not in _FIELDS:
         return "it is not a continuous E, H, B or S."
     if isinstance(factors, PowerLine):
         return "it is not a magnetic field." if band.quantity is Quantity.S else None
@@ -221,7 +234,7 @@ def _unfit(band: Band, factors: Factors) -> str | None:
 
 
 def _overlaps(band: Band, pilot: Band) -> bool:
-    if band.quantity not in _SCALES or _SCALES[band.quantity][0] is not _SCALES[pilot.quantity][0]:
+    if family(band.quantity) is not family(pilot.quantity):
         return False
     start, stop = max(band.start_hz, pilot.start_hz), min(band.stop_hz, pilot.stop_hz)
     is_point = band.start_hz == band.stop_hz or pilot.start_hz == pilot.stop_hz
@@ -229,7 +242,15 @@ def _overlaps(band: Band, pilot: Band) -> bool:
 
 
 def _scale(band: Band) -> float:
-    return _SCALES[band.quantity][1]
+    return plane_wave_scale(band.quantity)
+
+
+def _within(band: Band, outer: Band) -> bool:
+    return outer.start_hz <= band.start_hz and band.stop_hz <= outer.stop_hz
+
+
+def _are_spectra(*bands: Band) -> bool:
+    return all(band.kind is BandKind.SPECTRUM for band in bands)
 
 
 def _finite_high(bound: Bound) -> float:
@@ -238,9 +259,8 @@ def _finite_high(bound: Bound) -> float:
 
 
 def _with_values(field: _Field, values: Floats) -> _Field:
-    if isinstance(field, Level):
-        return Level(float(values[0]), field.bound, field.floor)
-    return replace(field, values=values)
+    change: dict[str, Any] = {"values": values} if isinstance(field, Series) else {"value": float(values[0])}
+    return replace(field, **change)
 
 
 def _scaled_spectrum(spectrum: Spectrum, factor: float) -> Spectrum:
