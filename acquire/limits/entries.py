@@ -17,6 +17,7 @@ _Word = TypeVar("_Word", bound=str)
 _LONGEST_TEXT = 1000
 _HIGHEST_HZ = 1e15
 _STEEPEST = 10
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _RANGE_DASH = re.compile(r"(?<![eE])[-–]")
 
 
@@ -113,12 +114,12 @@ class Entry:
 
     def _line(self, key: str, value: Any) -> str:
         line = " ".join(value.split()) if isinstance(value, str) else ""
-        if not line or len(line) > _LONGEST_TEXT or not line.isprintable():
+        if not line or len(line) > _LONGEST_TEXT or _CONTROL.search(line):
             raise self.error(f"{key} must be plain text in quotes, of 1 to {_LONGEST_TEXT} characters.")
         return line
 
     def _known(self, key: str, word: str, known: Sequence[_Word]) -> _Word:
         for candidate in known:
-            if candidate == word:
+            if candidate.casefold() == word.casefold():
                 return candidate
         raise self.error(f"{key} cannot be {quoted(word)}. {suggestion(word, known)}")
