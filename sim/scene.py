@@ -34,6 +34,8 @@ def load_scene(path: Path) -> Scene:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         raise SceneError(f"{path}: cannot read the text; save the scene as UTF-8") from None
+    if not text.strip():
+        raise SceneError(f"{path}: the file is empty; add [[sources]], or seed = 0 for a site with no field")
     return parse_scene(text, str(path))
 
 

@@ -91,7 +91,8 @@ def test_files_from_windows_editors(tmp_path, encoding):
 
 
 @pytest.mark.parametrize(
-    ("data", "message"), [(None, "check the path"), (b"\x9e", "UTF-8"), (2_000_000, "at most")]
+    ("data", "message"),
+    [(None, "check the path"), (b"\x9e", "UTF-8"), (b"\n", "empty"), (2_000_000, "at most")],
 )
 def test_unreadable_files(tmp_path, data, message):
     path = tmp_path / "scene.toml"
