@@ -8,7 +8,6 @@ from drivers.interfaces import AnalyzerSpec
 from drivers.readings import Detector
 
 _POINTS = 551
-_FRESH_TRACE = "each sweep replaces its trace, with no hold or average"
 _SHARED = (
     Setting(":INIT:CONT", "OFF"),
     Setting(":UNIT:POW", "DBM", remedy="leave the analyzer's field strength or EMF measurement"),
@@ -22,7 +21,7 @@ _MS2720T = Dialect(
     preset=(),  # *RST is said to restart these instruments
     settings=(
         Setting(":FSTR:STAT", "OFF", doubt=NO_CORRECTION),
-        Setting(":TRAC1:OPER", "NORM", doubt=_FRESH_TRACE),
+        Setting(":TRAC1:OPER", "NORM"),
         *_SHARED,
     ),
     max_vbw_hz=10e6,
@@ -44,7 +43,11 @@ _MS2720T = Dialect(
 _MS2090A = replace(
     _MS2720T,
     models=r"Anritsu.*,MS2090",
-    settings=(Setting(":FSTR:STAT", "OFF"), Setting(":TRAC1:TYPE", "NORM", doubt=_FRESH_TRACE), *_SHARED),
+    settings=(
+        Setting(":FSTR:STAT", "OFF"),
+        Setting(":TRAC1:TYPE", "NORM", doubt="each sweep replaces its trace"),
+        *_SHARED,
+    ),
     points=":DISP:POIN",
     trigger=(":ABOR", ":INIT"),  # INIT is ignored during a sweep
     binary=False,  # the byte order is not documented
@@ -68,7 +71,6 @@ DRIVER = scpi_driver(
     unconfirmed=(
         "UNIT:POW DBM",
         "FSTR:STAT OFF",
-        "TRAC1:OPER NORM",
         "TRAC1:TYPE NORM",
         "DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS 0",
         "BAND:VID",

@@ -24,7 +24,7 @@ _PAUSE_S = 0.25  # how long a done flag or a trace may lag behind
 _EARLY_BY_HABIT = 3
 _POLL_S = 0.02
 _SWEEP_COMPLETE_BIT = 256
-_LONGEST_UNTIMED_SWEEP_S = 600.0
+_SHORTEST_UNTIMED_SWEEP_S, _LONGEST_UNTIMED_SWEEP_S = 0.02, 600.0
 _MAX_REMEMBERED = 10_000
 _ERROR_QUERY = ":SYST:ERR?"
 
@@ -81,7 +81,9 @@ class ScpiAnalyzer:
         self._point_counts = dialect.fixed_points
         status = dialect.status
         # The event register holds an overload that has passed, the condition one that never ended.
-        self._status_queries = (f"{status.header}?", f"{status.header}:COND?") if status else ()
+        self._status_queries: tuple[str, ...] = (
+            (f"{status.header}?", f"{status.header}:COND?") if status else ()
+        )
         self._status_queries += (_ERROR_QUERY,) if dialect.error_queue else ()
 
     def connect(self) -> Identity:
@@ -97,7 +99,7 @@ class ScpiAnalyzer:
             self._discard_errors()
             self._establish(dialect.settings)
             binary = dialect.binary and self._connection.options.get("transfer") != "ascii"
-            link.write(f"{dialect.format} {'REAL,32' if binary else 'ASC'}")
+            self._apply([f"{dialect.format} {'REAL,32' if binary else 'ASC'}"])
             self._check_errors("choosing the trace format")
             return identity
 
@@ -144,7 +146,7 @@ class ScpiAnalyzer:
         if setting.read_only:
             return True
         command = f"{setting.header} {setting.value}"
-        self._link.write(command)
+        self._apply([command])
         if setting.doubt is not None:
             return self._dialect.error_queue and not scpi.read_errors(self._link, _ERROR_QUERY)
         self._check_errors(f"'{command}'")
@@ -154,7 +156,7 @@ class ScpiAnalyzer:
         dialect = self._dialect
         self._extend_for(request)
         commands = commands_for(dialect, request, self._calibrated_time_s(request))
-        self._send([command for group in commands for command in group])
+        self._apply([command for group in commands for command in group])
         self._check_errors(f"setting a sweep from {request.start_hz:.12g} to {request.stop_hz:.12g} Hz")
         named = queries_for(dialect, request)
         queries = (*named.values(), *self._watched)
@@ -165,6 +167,7 @@ class ScpiAnalyzer:
 
         shortest_s = expected_s = applied.sweep_time_s or request.sweep_time_s
         if applied.sweep_time_s is None:
+            shortest_s = min(shortest_s, _SHORTEST_UNTIMED_SWEEP_S)
             expected_s += min(
                 (applied.stop_hz - applied.start_hz) / applied.rbw_hz**2, _LONGEST_UNTIMED_SWEEP_S
             )
@@ -196,7 +199,8 @@ class ScpiAnalyzer:
         if not dialect.auto_sweep_time or request.start_hz == request.stop_hz:
             return request.sweep_time_s
         commands = commands_for(dialect, request, request.sweep_time_s)
-        self._send([*(command for group in commands for command in group), dialect.auto_sweep_time])
+        self._apply([command for group in commands for command in group])
+        self._apply([dialect.auto_sweep_time])
         automatic_s = scpi.query_number(self._link, f"{dialect.sweep_time}?")
         self._discard_errors()  # the time may have been too short; any other error comes again
         return max(request.sweep_time_s, automatic_s)
@@ -221,13 +225,19 @@ class ScpiAnalyzer:
     def _measure(self, recipe: _Recipe) -> list[tuple[bytes, list[str]]]:
         """Sweeps once, and gives every reply that was fetched. Only the last was fetched after the sweep."""
         dialect = self._dialect
-        commands = [*self._changes(recipe), *dialect.trigger]
+        changes = self._changes(recipe)
+        at_once = dialect.joins and not self._early_in_a_row
+        if changes and not at_once:
+            self._apply(changes)
+            if dialect.done_register:  # with no *OPC?, only the read-back shows that they have taken effect
+                self._check_state(recipe, self._ask(recipe.queries))
         began = self._clock.monotonic()
         replies = []
-        if dialect.joins and not self._early_in_a_row:
-            replies.append(self._fetch(recipe, [*commands, "*WAI"]))
+        if at_once:
+            settings = [*changes, "*WAI"] if changes else []
+            replies.append(self._fetch(recipe, [*settings, *dialect.trigger, "*WAI"]))
         else:
-            self._send(commands)
+            self._send(dialect.trigger)
             self._await_end(recipe)
         early = self._clock.monotonic() - began < 0.99 * recipe.shortest_s
         self._early_in_a_row = self._early_in_a_row + 1 if early else 0
@@ -248,6 +258,8 @@ class ScpiAnalyzer:
             return
         allowed_s = recipe.longest_s + self._connection.timeout_s
         deadline = self._clock.monotonic() + allowed_s
+        # Reading may clear the bit, so it is read only once the last sweep's has surely gone.
+        self._clock.sleep(max(_PAUSE_S, recipe.shortest_s))
         while not int(scpi.query_number(self._link, f"{register}?")) & _SWEEP_COMPLETE_BIT:
             if self._clock.monotonic() >= deadline:
                 raise self._link.broken(f"the sweep did not end within {allowed_s:.3g} s")
@@ -328,6 +340,12 @@ class ScpiAnalyzer:
     def _send(self, commands: Sequence[str]) -> None:
         for message in [";".join(commands)] if self._dialect.joins else commands:
             self._link.write(message)
+
+    def _apply(self, settings: Sequence[str]) -> None:
+        """A write returns before the analyzer has acted on it."""
+        self._send(settings)
+        if not self._dialect.done_register:
+            scpi.wait_complete(self._link)
 
     def _ask(self, queries: Sequence[str]) -> list[str]:
         # Singly at first, so that a query which this model lacks is named.

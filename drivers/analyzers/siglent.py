@@ -1,6 +1,6 @@
 """Siglent SSA3000X and SSA3000X Plus."""
 
-from drivers.analyzers.dialect import NO_CORRECTION, Dialect, Setting, ladder
+from drivers.analyzers.dialect import Dialect, Setting, ladder
 from drivers.analyzers.scpi_analyzer import scpi_driver
 from drivers.interfaces import AnalyzerSpec
 from drivers.readings import Detector
@@ -9,16 +9,17 @@ _POINTS = 751
 
 _SSA3000X = Dialect(
     models=r"Siglent.*,SSA3\d+X",
-    preset=("*RST", ":INST SA"),
+    preset=("*RST", ":INST SA", ":CORR:OFF"),
     settings=(
         Setting(":OUTP:STAT", "OFF", doubt=""),  # the tracking generator, where there is one
         Setting(":INIT:CONT", "OFF"),
-        Setting(":CORR:CSET:ALL:STAT", "OFF", doubt=NO_CORRECTION),
+        Setting(":CORR:CSET:ALL:STAT", "OFF", read_only=True, remedy="switch its corrections off"),
         Setting(":UNIT:POW", "DBM"),
         Setting(":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS", "0"),
         Setting(":AVER:TYPE", "POW"),
         Setting(":TRAC1:MODE", "WRIT"),
         Setting(":POW:GAIN", "OFF"),
+        Setting(":POW:ATT:AUTO", "OFF"),
     ),
     notes=("The analyzer has no reliable sign that a sweep has ended, so each sweep was timed.",),
     zero_span=":FREQ:SPAN:ZERO",
@@ -51,5 +52,5 @@ DRIVER = scpi_driver(
         noise_dbm_hz=-110.0,
     ),
     dialects=(_SSA3000X,),
-    unconfirmed=("UNIT:POW DBM", "CORR:CSET:ALL:STAT OFF", "*OPC? after INIT:IMM"),
+    unconfirmed=("*OPC? after INIT:IMM", "FORM?"),
 )

@@ -20,6 +20,7 @@ devices:
       - {q: ":FREQ:SPAN?", r: "0"}
       - {q: ":FSTR:STAT OFF"}
       - {q: ":TRAC1:OPER NORM"}
+      - {q: ":TRAC1:OPER?", r: "NORM"}
       - {q: ":INIT:CONT OFF"}
       - {q: ":INIT:CONT?", r: "0"}
       - {q: ":UNIT:POW DBM"}

@@ -17,6 +17,7 @@ devices:
       - {q: "*OPC?", r: "1"}
       - {q: "*RST"}
       - {q: ":INST SA"}
+      - {q: ":CORR:OFF"}
       - {q: ":INIT:IMM"}
       - {q: ":SWE:TIME:AUTO ON"}
       - {q: ":FREQ:SPAN:ZERO"}
@@ -24,7 +25,7 @@ devices:
       - {q: ":OUTP:STAT OFF"}
       - {q: ":INIT:CONT OFF"}
       - {q: ":INIT:CONT?", r: "0"}
-      - {q: ":CORR:CSET:ALL:STAT OFF"}
+      - {q: ":CORR:CSET:ALL:STAT?", r: "0"}
       - {q: ":UNIT:POW DBM"}
       - {q: ":UNIT:POW?", r: "DBM"}
       - {q: ":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS 0"}
@@ -35,6 +36,8 @@ devices:
       - {q: ":TRAC1:MODE?", r: "WRIT"}
       - {q: ":POW:GAIN OFF"}
       - {q: ":POW:GAIN?", r: "0"}
+      - {q: ":POW:ATT:AUTO OFF"}
+      - {q: ":POW:ATT:AUTO?", r: "0"}
       - {q: ":FORM ASC"}
       - {q: ":FORM?", r: "ASC,0"}
       - {q: ":TRAC:DATA? 1", r: "{RANDOM(-90, -80, 751):.1f}"}
