@@ -1,13 +1,13 @@
 """Which format a file is in, and the way from several files to one recording."""
 
-import importlib
 from collections.abc import Sequence
-from functools import cache
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from acquire.errors import InputError
 from acquire.fields import Recording
+from acquire.files import curves, expom, grids, logs, monitors, readings, waveforms
 from acquire.files.base import Description, Format, Source
 from acquire.files.facts import Facts
 from acquire.files.merging import merge
@@ -19,23 +19,13 @@ from acquire.files.workbooks import is_workbook, workbook_rows
 MOST_FILES = 1000
 _HEAD_LINES = 200
 _PROBLEMS_SHOWN = 5
-_TRACE_MODULES = (anritsu, rohde_schwarz, keysight, rigol, aim_tti, sdr, plain)
-
-
-@cache
-def _formats() -> list[Format]:
-    """In the order in which they are tried."""
-    import pkgutil
-
-    import acquire.files as package
-
-    others = [
-        importlib.import_module(found.name)
-        for found in pkgutil.walk_packages(package.__path__, "acquire.files.")
-        if ".traces" not in found.name
-    ]
-    formats = [each for module in (*_TRACE_MODULES, *others) for each in getattr(module, "FORMATS", ())]
-    return [*sorted(formats, key=lambda each: each.generic), plain.LAST_RESORT]
+_MODULES = (
+    *(anritsu, rohde_schwarz, keysight, rigol, aim_tti, sdr, expom, monitors, grids),
+    *(plain, curves, readings, waveforms, logs),
+)
+_LISTED: list[Format] = [each for module in _MODULES for each in module.FORMATS]
+# In the order in which they are tried.
+_FORMATS = (*sorted(_LISTED, key=lambda each: each.generic), plain.LAST_RESORT)
 
 
 def describe(path: Path, facts: Facts) -> Description:
@@ -50,31 +40,21 @@ def read(paths: Sequence[Path], facts: Facts) -> Recording:
         return _three_axes([_recognise(path, facts) for path in paths])
     # A file that is named twice, as by two patterns, is still one measurement.
     distinct = {path.resolve(): path for path in paths}.values()
-    recordings, problems, traces = [], [], False
-    for path in distinct:
+    files = [_recognise(path, facts) for path in distinct]
+    has_trace = any(isinstance(file_format, TraceFormat) for _, file_format in files)
+    recordings, problems = [], []
+    for source, file_format in files:
+        if has_trace and not isinstance(file_format, TraceFormat):
+            # The corrections are meant for the traces; the other files hold fields already.
+            own = replace(facts, antenna=None, cable=None, gain_db=None, calibration_db=None)
+            source = replace(source, facts=own)
         try:
-            source, file_format = _recognise(path, facts)
             recordings.append(file_format.read(source))
-            traces |= isinstance(file_format, TraceFormat)
         except InputError as error:
             problems.append(str(error))
     if problems:
-        raise InputError("\n".join(list(dict.fromkeys(problems))[:_PROBLEMS_SHOWN]))
-    if not traces:
-        _refuse_corrections(paths[0], facts)
+        raise InputError("\n".join(problems[:_PROBLEMS_SHOWN]))
     return merge(recordings)
-
-
-def _refuse_corrections(path: Path, facts: Facts) -> None:
-    """Ignoring one would leave the user believing that it was applied."""
-    corrections = {
-        "--antenna": facts.antenna,
-        "--cable": facts.cable,
-        "--gain": facts.gain_db,
-        "--calibration": facts.calibration_db,
-    }
-    if given := [option for option, value in corrections.items() if value]:
-        raise InputError(f"{path} holds calibrated readings, not a trace. Leave out {' and '.join(given)}.")
 
 
 def _three_axes(files: Sequence[tuple[Source, Format]]) -> Recording:
@@ -87,7 +67,6 @@ def _three_axes(files: Sequence[tuple[Source, Format]]) -> Recording:
         if isinstance(file_format, TraceFormat):
             parsers.append((source, file_format.parse))
         elif len(files) == 1:
-            _refuse_corrections(source.path, source.facts)
             return file_format.read(source)
         else:
             raise InputError(f"--axes xyz adds saved traces, and {source.path} is {file_format.name}.")
@@ -100,7 +79,7 @@ def _recognise(path: Path, facts: Facts) -> tuple[Source, Format]:
     else:
         lines = (line for line in read_lines(path, facts.encoding))
     source = Source(path=path, facts=facts, head=tuple(islice(lines, _HEAD_LINES)))
-    for file_format in _formats():
+    for file_format in _FORMATS:
         if file_format.recognises(source):
             return source, file_format
     raise InputError(

@@ -21,7 +21,7 @@ from drivers.readings import Detector
 
 _MOST_GAPS = 100
 _LOST_POINTS = 10  # a wider gap lies between two ranges that were swept on purpose
-_UNKNOWN_DETECTOR = Bound(0.0, math.inf, ("unknown detector (give --detector)",))
+_UNKNOWN_DETECTOR = Bound(0.0, math.inf, ("unknown detector, which --detector settles",))
 _POINTS_MISSING = Bound.at_least("points are missing from the file")
 
 Indices = NDArray[np.intp]
@@ -142,8 +142,8 @@ def _part(
         corrections.insert(0, f"{levels[top]:.6g} dB + {calibration_db:g} dB calibration, as dBm")
     if not discrete:
         corrections.append(
-            f"That bin's power counts × {fraction[top]:.4g}: spacing {format_frequency(spacing_hz[top])} over "
-            f"{trace.noise_bandwidth_factor:.4g} × RBW {format_frequency(rbw_hz)}. {points.size} bins add."
+            f"That bin's power counts × {fraction[top]:.4g}: spacing {format_frequency(spacing_hz[top])} "
+            f"over {trace.noise_bandwidth_factor:.4g} × RBW {format_frequency(rbw_hz)}"
         )
     low_spacing_hz = spacing_hz[frequency_hz <= traces.LINEAR_SUMS_END_HZ].max(initial=0.0)
     return Part(
@@ -165,6 +165,9 @@ def _detection_bound(trace: SavedTrace, spacing_hz: float, rbw_hz: float) -> Bou
     bound = traces.detector_bound(trace.detector, spacing_hz, rbw_hz) * trace.mode
     if trace.stepped and spacing_hz > rbw_hz:
         bound *= Bound(0.0, math.inf, ("receiver steps wider than the RBW",))
+    if trace.detector in (Detector.LOG_AVERAGE, Detector.VOLTAGE_AVERAGE) and spacing_hz > 1.01 * rbw_hz:
+        # A carrier fills only part of such a bin, and averaging anything but power dilutes it without limit.
+        bound *= Bound.at_least("averaging detector with points further apart than the RBW")
     # A narrow video filter averages the logarithm before the detector sees it. Peaks outlast mild smoothing.
     narrow_hz = {Detector.SAMPLE: rbw_hz / 3, Detector.PEAK: rbw_hz / 10}.get(trace.detector, 0.0)
     if trace.vbw_hz and trace.vbw_hz <= narrow_hz and trace.mode.high == 1:

@@ -97,7 +97,9 @@ def _read_fieldfox(source: Source) -> list[SavedTrace]:
     traces: list[SavedTrace] = []
     for block in read_blocks(map(_fieldfox_row, rows), lambda row: row.cells[0].upper() == "BEGIN"):
         settings = block.settings
-        frequency_hz = block.frequencies(frequency_scale(settings.text("frequnit") or "no frequency"))
+        if not settings.text("frequnit"):
+            raise InputError("it has no FREQ UNIT line, so it is no spectrum. Save a frequency sweep.")
+        frequency_hz = block.frequencies(frequency_scale(settings.text("frequnit")))
         for column in block.level_columns():
             name = settings.text("data", column=column)
             trace = SavedTrace(

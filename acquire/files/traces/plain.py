@@ -22,7 +22,7 @@ from acquire.files.traces.sweeps import timed, timed_rows
 from acquire.quantities import Floats
 from acquire.units import FREQUENCY_UNITS, quoted, split_quantity, unit_key
 
-_LEVEL_ROLES = (Role.VALUE, Role.X, Role.Y, Role.Z, None)
+_LEVEL_ROLES = (Role.VALUE, Role.X, Role.Y, Role.Z)
 _FEWEST_SWEEP_POINTS = 20
 _FEWEST_ROW_POINTS = 8
 _TITLE_ROWS = 100
@@ -48,7 +48,7 @@ def _is_frequency(heading: Heading) -> bool:
 
 def _level_columns(columns: Columns) -> list[int]:
     """A column of unknown meaning, such as a phase or a limit, is a level only where no other is."""
-    known = columns.all(Role.VALUE, Role.X, Role.Y, Role.Z)
+    known = columns.all(*_LEVEL_ROLES)
     frequency = columns.all(Role.FREQUENCY)[0]
     units = {columns.unit(column) for column in known}
     others = [
@@ -70,7 +70,9 @@ def _is_table_of_levels(source: Source) -> bool:
         return False
     if not columns.headings[0].text and not _is_long_sweep(columns) and not source.facts.unit:
         return False
-    return all(heading.role in (Role.FREQUENCY, *_LEVEL_ROLES) for heading in columns.headings)
+    if not columns.all(*_LEVEL_ROLES) and columns.all(Role.FACTOR, Role.GAIN, Role.LOSS):
+        return False
+    return not columns.all(Role.TIME, Role.DATE, Role.KIND, Role.DUTY)
 
 
 def _is_surely_trace(source: Source) -> bool:
@@ -79,14 +81,23 @@ def _is_surely_trace(source: Source) -> bool:
     if columns is None or not _is_table_of_levels(source):
         return False
     level = _level_columns(columns)[0]
-    unit = columns.unit(level) or source.facts.unit or ""
+    unit = _stated_unit(columns, level, columns.head[0]) or source.facts.unit or ""
     if not all(is_number(row.cell(level)) or is_missing(row.cell(level)) for row in columns.head[:10]):
         return False
     if not columns.headings[0].text:
         return bool(source.facts.rbw_hz or source.facts.frequency_unit) or _has_negative_levels(columns)
     if unit_key(unit) == "db" and columns.headings[level].role is None:
         return False
-    return bool(source.facts.rbw_hz) or _is_long_sweep(columns) or bool(unit and not is_field_unit(unit))
+    signs = (bool(source.facts.rbw_hz), _is_long_sweep(columns))
+    return _is_input_level(unit) or (all(signs) if columns.all(Role.UNIT, Role.LABEL) else any(signs))
+
+
+def _stated_unit(columns: Columns, level: int, row: Row) -> str:
+    return row.cell(next(iter(columns.all(Role.UNIT)), None)) or columns.unit(level)
+
+
+def _is_input_level(unit: str) -> bool:
+    return unit_key(unit).startswith("db") and not is_field_unit(unit)
 
 
 def _head_numbers(columns: Columns, column: int) -> Floats:
@@ -113,16 +124,20 @@ def _read_columns(source: Source) -> list[SavedTrace]:
     numbers = columns.numbers([frequency, *level_columns], source.facts.decimal)
     rows = list(columns.rows())
     frequencies = np.array([_number(source, row, frequency, numbers) for row in rows])
+    if np.isnan(frequencies).any():
+        raise InputError(f"line {rows[np.isnan(frequencies).argmax()].line}: the frequency is missing.")
     frequency_hz, assumed = _with_unit(frequencies, columns.unit(frequency), source, likeliest="Hz")
     traces = []
     for position, column in enumerate(level_columns, 1):
-        heading = columns.headings[column]
+        heading, unit = columns.headings[column], _stated_unit(columns, column, rows[0])
+        if odd := next((row for row in rows if _stated_unit(columns, column, row) != unit), None):
+            raise InputError(f"line {odd.line}: the unit changes. Write all levels of a trace in one unit.")
         trace = SavedTrace(
             number=trace_number(heading.text, position),
             name=heading.text.replace(heading.unit, "").strip(" ()[]") if len(level_columns) > 1 else "",
             frequency_hz=frequency_hz,
             levels=without_sentinels(np.array([_number(source, row, column, numbers) for row in rows])),
-            unit=heading.unit or None,
+            unit=unit or None,
             may_be_list=True,
             assumed_frequency_unit=assumed,
         )

@@ -24,7 +24,7 @@ _NO_OVERLOAD_FLAG = (
     "A saved trace has no overload flag: the result holds only if the input was not overloaded."
 )
 # One axis or all three: either way the field is at least what was read.
-_UNKNOWN_AXES = Bound.at_least("unknown axes (give --axes)")
+_UNKNOWN_AXES = Bound.at_least("unknown axes, which --axes settles")
 _AXES_BOUNDS = {None: _UNKNOWN_AXES, "single": ONE_AXIS, "isotropic": EXACT, "xyz": EXACT}
 
 

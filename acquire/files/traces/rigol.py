@@ -35,7 +35,7 @@ def _read(source: Source) -> list[SavedTrace]:
 def _unit(block: Block, column: int) -> str:
     unit = block.rows[0].cell(column)
     for row in block.rows:
-        if row.cell(column) != unit:
+        if row.cell(column).casefold() != unit.casefold():
             raise InputError(f"line {row.line}: the unit differs from that of the first point. {SAVE_AGAIN}")
     return unit
 

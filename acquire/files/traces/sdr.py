@@ -6,6 +6,7 @@ The file is streamed, once to find its hops and again for its sweeps, so its len
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class _Pass:
             yield t_s, hop, _levels(row)[: _bins(hop)]
 
     def _whole_rows(self) -> Iterator[Row]:
-        rows = (row for row in self.source.sheet.rows() if not row.is_comment)
+        rows = (row for row in dropwhile(_is_title, self.source.sheet.rows()) if not row.is_comment)
         whole = 0
         for row in rows:
             if _is_whole(row):
@@ -91,10 +92,12 @@ def _levels(row: Row) -> Floats:
 
 
 def _first_row(source: Source) -> Row | None:
-    row = next((row for row in source.sheet.head if not row.is_comment), None)
-    if row is None or ":" not in row.cell(1) or not re.match(r"\d+[-./]", row.cells[0]):
-        return None
-    return row if _is_whole(row) else None
+    row = next(dropwhile(_is_title, source.sheet.head), None)
+    return row if row and _is_whole(row) else None
+
+
+def _is_title(row: Row) -> bool:
+    return not (re.match(r"\d+[-./]", row.cells[0]) and ":" in row.cell(1))
 
 
 def _is_hackrf(source: Source) -> bool:

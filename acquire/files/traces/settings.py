@@ -65,6 +65,9 @@ class Settings:
         return number * next(FREQUENCY_UNITS[key] for key in map(unit_key, units) if key in FREQUENCY_UNITS)
 
     def bandwidth(self, *keys: str, usual: str = "hz") -> float | None:
+        """None where it is absent, or where a spreadsheet has left it open to doubt, as in 100,000."""
+        if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", self.text(*keys)):
+            return None
         width_hz = self.hertz(*keys, usual=usual)
         return round(width_hz, 6) if width_hz and width_hz >= 1e-3 else None
 
