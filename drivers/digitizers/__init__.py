@@ -1,0 +1,1 @@
+"""Instruments that sample a low-frequency field against time."""
