@@ -2,11 +2,14 @@
 
 import importlib
 import importlib.util
+import io
 import sys
+from typing import Annotated
 
 import typer
 
 from acquire.errors import EmfError
+from acquire.version import VERSION
 
 COMMANDS = (
     "demo",
@@ -20,27 +23,43 @@ COMMANDS = (
     "inspect",
     "report",
     "export",
+    "hub",
     "limits",
     "sim",
 )
 
 
-def build_app() -> typer.Typer:
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"emfacquire {VERSION}")
+        raise typer.Exit
+
+
+def build_app(arguments: list[str]) -> typer.Typer:
+    """With only the command that is asked for, where one is, so that it starts fast."""
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
     @app.callback()
-    def emf() -> None:
+    def emf(
+        version: Annotated[
+            bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+        ] = False,
+    ) -> None:
         """Measure E and H fields and assess human exposure."""
 
-    for name in COMMANDS:
+    for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
         if importlib.util.find_spec(f"acquire.cli.commands.{name}"):
             app.command(name)(importlib.import_module(f"acquire.cli.commands.{name}").command)
     return app
 
 
 def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A pipe on Windows has a code page without µ, √ or č.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
-        build_app()(arguments, prog_name="emf")
+        build_app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="emf")
     except EmfError as error:
         print(f"emf: {error}", file=sys.stderr)
         sys.exit(error.exit_code)

@@ -28,6 +28,7 @@ ONE_AXIS = Bound.at_least("one axis only")
 # The widest RBW and spacing that keep neighbours apart, by the frequency from which it holds: mains and
 # railway harmonics, VLF stations, and broadcast channels 9 or 5 kHz apart.
 _RESOLUTIONS_HZ = ((100e3, 3e3), (9e3, 300.0), (0.0, 10.0))
+RESOLUTION_EDGES_HZ = (9e3, 100e3, LINEAR_SUMS_END_HZ)
 _SLACK = 1.001  # instruments round what they report
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
@@ -91,7 +92,8 @@ def linear(levels: ArrayLike, unit: LevelUnit) -> Floats:
     values = np.asarray(levels, dtype=np.float64)
     if unit.decibels:
         # Capped at a level that no field reaches, so that a damaged value cannot overflow a sum.
-        return np.exp(np.minimum(values, 1000.0) * _LN10_OVER_10)
+        powers: Floats = np.exp(np.minimum(values, 1000.0) * _LN10_OVER_10)
+        return powers
     return values**unit.exponent
 
 

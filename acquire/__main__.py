@@ -1,0 +1,5 @@
+"""`python -m acquire` is the `emf` command."""
+
+from acquire.cli import main
+
+main()

@@ -1,0 +1,32 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from acquire.cli.common import Json, console, print_json
+from acquire.cli.file_options import with_facts
+from acquire.files.facts import Facts
+
+
+@with_facts
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved file or a stored run.")],
+    facts: Facts,
+    as_json: Json = False,
+) -> None:
+    """Say what a saved file or a stored run holds."""
+    from acquire.store.schema import is_stored_run
+    from acquire.terminal.document import print_document
+
+    if is_stored_run(file):
+        from acquire.store.describe import describe_run
+
+        document = describe_run(file)
+    else:
+        from acquire.files import describe_file
+
+        document = describe_file(file, facts)
+    if as_json:
+        print_json(document)
+    else:
+        print_document(document, console())

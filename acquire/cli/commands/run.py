@@ -1,0 +1,39 @@
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from acquire.cli.common import Duration, Explain, Json, RealTime, SetupPath, duration_s
+
+
+def command(
+    setup: SetupPath,
+    duration: Duration = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="RUN", help="The file to create; run-DATE-TIME.emf by default.")
+    ] = None,
+    real_time: RealTime = False,
+    explain: Explain = False,
+    as_json: Json = False,
+) -> None:
+    """Measure and assess live, for a duration or until Ctrl-C."""
+    from acquire.cli.outcomes import finish
+    from acquire.cli.running import run_watched
+    from acquire.plan.planner import make_plan
+    from acquire.setup.reading import read_setup
+
+    seconds, plan, path = duration_s(duration), make_plan(read_setup(setup)), out or _free_name()
+    outcome = run_watched(plan, path, seconds, real_time=real_time, explain=explain)
+    print(f"Stored in {path}", file=sys.stderr)
+    finish([outcome], as_json=as_json)
+
+
+def _free_name() -> Path:
+    stem = f"run-{datetime.now(UTC):%Y%m%d-%H%M%S}"
+    path, number = Path(f"{stem}.emf"), 1
+    while path.exists():
+        number += 1
+        path = Path(f"{stem}-{number}.emf")
+    return path

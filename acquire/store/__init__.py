@@ -1,0 +1,1 @@
+"""Stored runs: one SQLite file each. docs/store.md describes the format."""
