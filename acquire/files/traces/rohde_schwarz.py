@@ -51,6 +51,10 @@ def _exported_trace(block: Block, position: int) -> SavedTrace:
     window = settings.text("window")
     frequency_hz = block.frequencies(frequency_scale(settings.text("xunit") or "Hz"))
     block.require_whole(frequency_hz, settings.number("values"))
+    levels = block.levels(1)
+    # The auto peak detector adds a column of minima. Anything else there must not be passed over.
+    if block.width > 3 or (block.levels(2) > levels).any():
+        raise InputError(f"line {block.rows[0].line}: traces stand side by side. Export them one at a time.")
     receiver = squeezed(settings.text("mode")) == "receiver"
     rbw_hz = settings.bandwidth("rbw")
     filter_words = settings.text("filtertype", "filter") or ("6 dB" if receiver else "")
@@ -59,7 +63,7 @@ def _exported_trace(block: Block, position: int) -> SavedTrace:
         name=f"Trace {number}" + (f" of window {window}" if window not in ("", "1") else ""),
         instrument=settings.text("type"),
         frequency_hz=frequency_hz,
-        levels=block.levels(1),  # the auto peak detector adds a column of minima
+        levels=levels,
         unit=settings.text("yunit") or None,
         rbw_hz=rbw_hz,
         vbw_hz=settings.bandwidth("vbw"),

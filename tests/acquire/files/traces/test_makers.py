@@ -68,6 +68,11 @@ def test_settings_bound_the_reading(spectrum, name, old, new, low, high):
     assert (bound.low, bound.high) == pytest.approx((low, high))
 
 
+def test_the_minima_of_auto_peak_are_passed_over(spectrum):
+    text = FILES["rs-ascii"].replace("RMS", "AUTOPEAK").replace("0.0;\n", "0.0;-130;\n")
+    assert spectrum(text).power.sum() == pytest.approx(CARRIER_V2_M2 / GAUSSIAN, rel=1e-4)
+
+
 def test_a_6_db_filter_is_narrower_than_its_name(spectrum):
     text = FILES["keysight-x-series"]
     ratio = spectrum(text.replace("3dB", "6dB")).power.sum() / spectrum(text).power.sum()
@@ -101,6 +106,7 @@ def test_a_later_block_keeps_the_instruments_number(spectrum):
     ("name", "old", "new", "message"),
     [
         ("rs-ascii", "x-Unit;Hz", "x-Unit;s", "zero-span"),
+        ("rs-ascii", "0.0;\n", "0.0;-3;\n", "side by side"),
         ("rs-ascii", "ANALYZER;", "ANALYZER;SPURIOUS", "SPURIOUS"),
         ("keysight-x-series", "Math,Off", "Math,PowerDiff", "trace math"),
         ("keysight-n9340", "Mode,OFF", "Mode,ON", "spectral density"),
