@@ -241,11 +241,12 @@ class ScpiAnalyzer:
             self._await_end(recipe)
         early = self._clock.monotonic() - began < 0.99 * recipe.shortest_s
         self._early_in_a_row = self._early_in_a_row + 1 if early else 0
-        if early or dialect.done_early:
-            # The flag may still be the last sweep's. Where it is always early, the last trace tells.
-            habit = self._early_in_a_row > _EARLY_BY_HABIT and self._last_levels.size
+        # The flag may still be the last sweep's. Comparing traces shows that, unless the last was blank.
+        blank = self._last_levels.size and np.isnan(self._last_levels[:2]).all()
+        if early or blank or dialect.done_early:
+            habit = self._early_in_a_row > _EARLY_BY_HABIT and not blank
             wait_s = 1.25 * recipe.shortest_s + max(self._overhead_s, 0.0 if habit else _PAUSE_S)
-            self._clock.sleep(max(0.0, began + wait_s - self._clock.monotonic()))
+            self._clock.sleep(wait_s if blank else max(0.0, began + wait_s - self._clock.monotonic()))
             self._await_end(recipe)
         elif replies:
             return replies
@@ -305,8 +306,7 @@ class ScpiAnalyzer:
         # Noise never repeats. One point may differ, since a sentinel can stand in for it.
         if levels.size == self._last_levels.size and np.count_nonzero(levels != self._last_levels) <= 1:
             raise ValueError("it is the trace of the sweep before, so the analyzer is not sweeping")
-        self._last_levels = levels[:0] if np.isnan(levels[:2]).all() else levels
-        self._point_counts = (levels.size,)
+        self._last_levels, self._point_counts = levels, (levels.size,)
         return levels, over_range
 
     def _check_state(self, recipe: _Recipe, answers: list[str]) -> bool:

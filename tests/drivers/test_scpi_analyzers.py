@@ -218,6 +218,16 @@ def test_a_sweep_never_starts_before_its_settings_have_taken_effect(driver):
             assert band_dbm(rig.instrument.sweep(MOBILE)) == reads(1)
 
 
+def test_a_stale_flag_hidden_by_a_slow_setting_after_a_blank_trace():
+    with rig_of("rs-fsw") as rig:
+        rig.instrument.sweep(MOBILE)
+        rig.order("all-nan")
+        assert np.isnan(rig.instrument.sweep(FM).levels).all()
+        rig.order("lag")
+        rig.order("stale")
+        assert band_dbm(rig.instrument.sweep(MOBILE)) == reads(1)
+
+
 def test_an_analyzer_that_has_stopped_sweeping_is_an_error():
     with rig_of("anritsu") as rig:
         rig.instrument.sweep(FM)
