@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from acquire.assess.layout import PULSED, span
 from acquire.assess.result import BandResult, Result, Share, SumResult
-from acquire.assess.wording import interval, number, sum_name
+from acquire.assess.wording import interval, number, printable, sum_name
 from acquire.fields import BandKind
 from acquire.limits.model import Sum, ZoneLimits
 from acquire.quantities import Z0_OHM, Quantity
@@ -33,14 +33,14 @@ def explain(
     for total in filter(None, result.sums.values()):
         lines += ["", *_sum_lines(total, result, limits)]
     rule = result.policy.decision_rule
-    return [
-        *lines,
+    lines += [
         "",
         f"Decision rule {rule}: {_DECISIONS[rule]}.",
         "A lower end above 1 is exceeded. Every upper end within 1, in covered windows, is compliant.",
         f"Verdict: {result.verdict}",
         *(f"  {reason}" for reason in result.reasons),
     ]
+    return [printable(line) for line in lines]
 
 
 def _sum_lines(total: SumResult, result: Result, limits: ZoneLimits) -> Iterator[str]:
@@ -118,7 +118,7 @@ def _ratio_lines(
         method = (
             "each bin over its own limit" if total.rule == "power" else "each emission over its own limit"
         )
-        yield f"Share: {method}{', squared' * squared}, and added: {outcome}"
+        yield f"Share: {method}{', squared' * squared}{', and added' * (total.rule != 'highest')}: {outcome}"
         if total.rule == "power":
             ends = dict.fromkeys(
                 _ratio(field, limit, squared) for limit in (share.highest_limit, share.lowest_limit)
@@ -140,6 +140,10 @@ def _ratio_lines(
     if band.kind is BandKind.PULSED and total.rule == "power" and share.low:
         duty = share.low / (field / share.highest_limit) ** (2 if squared else 1)
         yield f"Times the duty cycle, {duty:.4g}"
+    elif band.unexplained is None and share.high and field:
+        plain = (field / share.lowest_limit) ** (2 if squared else 1) * emissions**0.5
+        if abs(share.high / plain - 1) > 1e-6:
+            yield f"Times {share.high / plain:.4g} at the upper end, for the flags below"
     yield f"Share: {outcome}"
 
 

@@ -62,7 +62,7 @@ class Frame:
 
     @cached_property
     def read_s(self) -> Floats:
-        return self.integral[self.lanes.offsets + READ]
+        return self.integral.take(self.lanes.offsets + READ, axis=0)
 
     @cached_property
     def coverage(self) -> Floats:
@@ -71,7 +71,7 @@ class Frame:
     @cached_property
     def due(self) -> Flags:
         """The lane's window lies wholly after the start."""
-        return self.t_s >= self.started_s + self.lanes.windows_s - ROUNDING_S
+        return np.asarray(self.t_s >= self.started_s + self.lanes.windows_s - ROUNDING_S)
 
     @cached_property
     def filled(self) -> Flags:
@@ -82,11 +82,11 @@ class Frame:
     def covered(self) -> Flags:
         return np.asarray(self.filled.all(axis=0))
 
-    @cached_property
+    @property  # not cached: a cycle would keep the arrays until the garbage collector runs
     def judged(self) -> "View":
         return View(self, provisional=False)
 
-    @cached_property
+    @property
     def provisional(self) -> "View":
         return View(self, provisional=True)
 

@@ -86,7 +86,7 @@ def span(start_hz: float, stop_hz: float) -> str:
 def lay_out(bands: Sequence[Band], limits: ZoneLimits, policy: Policy) -> dict[str, tuple[Lane, ...]]:
     """The lanes of each band, by its name."""
     _check(bands, policy)
-    edges = defaultdict(set)
+    edges: dict[Quantity, set[float]] = defaultdict(set)
     for band in bands:
         if band.kind in (BandKind.SPECTRUM, BandKind.BROADBAND):
             edges[family(band.quantity)] |= {band.start_hz, band.stop_hz}

@@ -69,7 +69,7 @@ class Judge:
         found = [times for track in self._tracks for times in track.corners(after_s, before_s)]
         times = np.concatenate((*found, started_s + self.lanes.windows_s[:, 0], (started_s,)))
         times = np.append(after_s, np.sort(times[(times > after_s) & (times < before_s)], kind="stable"))
-        return times[np.append(True, times[1:] > times[:-1])]
+        return np.compress(np.append(True, times[1:] > times[:-1]), times)
 
     def scans(self, corners_s: Floats, started_s: float) -> Iterator[Scan]:
         """Each begins at the time at which the one before it ended."""

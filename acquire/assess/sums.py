@@ -73,16 +73,20 @@ class Probe:
         scales = [plane_wave_scale(lane.band.quantity) for lane in inside]
         self._scales = _per_row(scales) / plane_wave_scale(self.band.quantity)
         self._once = Once(inside)
+        self._all_averaged = any(term.total.rule == "power" and term.limits.whole for term in lanes[0].terms)
         self._tolerance = 10 ** (policy.probe_tolerance_db / 10)
 
     def power(self, view: View, *, averaged: bool) -> tuple[Floats, Floats]:
         """Both ends of the power that it adds to a sum."""
-        high = view.high(self._own, averaged=averaged)
         if not self.checks:
-            return view.low(self._own, averaged=averaged).min(0), high.max(0)
-        explained = self._explained(view, averaged=True)
+            return view.low(self._own, averaged=averaged).min(0), view.high(self._own, averaged=averaged).max(
+                0
+            )
+        # A probe sees a burst before a sweep does, so the two are compared on window averages. But where
+        # the probe reaches frequencies that are never averaged, a spike that only it sees must count.
+        averaged = averaged or self._all_averaged
+        high, explained = view.high(self._own, averaged=averaged), self._explained(view, averaged=True)
         if not averaged:
-            # A spike that only the probe sees must not be averaged away.
             explained = np.maximum(explained, self._explained(view, averaged=False))
         rest = np.maximum(high - self._tolerance * explained, 0.0)
         rest = np.where(view.counts(self._indices, averaged=averaged), rest, 0.0).max(0)

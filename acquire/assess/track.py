@@ -72,7 +72,9 @@ class Track:
     def extend(self, t_s: Floats, rows: Floats) -> None:
         """Many real readings, one per column of `rows`, at rising times after `last_s`."""
         self._flush()
-        self._append(t_s, t_s + self._hold_s, self._serial + np.arange(1, t_s.size + 1), rows)
+        self._append(
+            t_s, t_s + self._hold_s, self._serial + np.arange(1, t_s.size + 1, dtype=np.float64), rows
+        )
         self._serial += t_s.size
         self._last_s = self._counted_s = float(t_s[-1])
         self._until_s, self._last_row = self._last_s + self._hold_s, rows[:, -1].tolist()

@@ -30,6 +30,11 @@ def number(value: float) -> str:
     return next((text for text in texts if text != "1" and abs(value - 1) > ROUNDING), "1")
 
 
+def printable(text: str) -> str:
+    """A user's words, with nothing in them that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def interval(ends: Ends) -> str:
     if ends.high is None:
         return f"at least {number(ends.low)}" if ends.low else "unknown"
@@ -61,7 +66,7 @@ def doubts(
     if sparse.any():
         least = math.floor(100 * tally.least_coverage.min() + ROUNDING)
         yield (
-            f"Gaps in {listed(_owners(lanes.all, sparse))}: readings fill as little as {least} % of a window, "
+            f"Gaps in {listed(_owners(lanes.all, sparse))}: readings fill only {least} % of a window, "
             f"and {MIN_COVERAGE * 100:.0f} % is needed."
         )
     few = (tally.least_readings < lanes.readings_needed[:, 0]) & ~sparse

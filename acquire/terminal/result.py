@@ -10,7 +10,7 @@ from rich.text import Text
 from acquire.assess.layout import span
 from acquire.assess.result import BandResult, Ends, Result, Verdict
 from acquire.assess.scan import LIMIT
-from acquire.assess.wording import interval, listed, number, sum_name
+from acquire.assess.wording import interval, listed, number, printable, sum_name
 from acquire.limits.model import SUM_KEYS
 from acquire.units import format_duration
 
@@ -20,7 +20,7 @@ VERDICT_STYLES = {
     Verdict.INCONCLUSIVE: "bold yellow",
 }
 _BANDS_SHOWN = 60
-_SIDE_BY_SIDE_WIDTH = 17  # of a column, with its padding
+_LABEL_WIDTH, _COLUMN_WIDTH = 24, 18  # side by side
 
 
 def print_result(result: Result, console: Console) -> None:
@@ -45,7 +45,7 @@ def print_side_by_side(results: Sequence[Result] | Mapping[str, Result], console
         columns = list(results.items())
     else:
         columns = [(f"{result.limits} {result.zone}", result) for result in results]
-    per_table = max((console.width - 30) // _SIDE_BY_SIDE_WIDTH + 1, 1)
+    per_table = max((console.width - _LABEL_WIDTH) // _COLUMN_WIDTH, 1)
     for first in range(0, len(columns), per_table):
         if first:
             console.print()
@@ -68,10 +68,8 @@ def _comparison(columns: Sequence[tuple[str, Result]]) -> Table:
     table = _table("Sum (limit 1)", *(name for name, _ in columns))
     for key in SUM_KEYS:
         totals = [result.sums[key] for _, result in columns]
-        if any(totals):
-            table.add_row(
-                key, *(Text.assemble(_amount(total), f" of {total.of}") if total else "-" for total in totals)
-            )
+        if known := next(filter(None, totals), None):
+            table.add_row(f"{key}, of {known.of}", *(_amount(total) if total else "-" for total in totals))
     table.add_section()
     table.add_row("Decision rule", *(result.policy.decision_rule for _, result in columns))
     table.add_row(
@@ -149,7 +147,7 @@ def _left_out(result: Result) -> Iterator[str]:
     single = any(band.start_hz == band.stop_hz for band in result.bands)
     for field in dict.fromkeys(gap.field for gap in result.left_out):
         ranges = (_short_span(gap.start_hz, gap.stop_hz) for gap in result.left_out if gap.field == field)
-        yield f"Not assessed{', but for any single frequencies given' * single}: {field} at {', '.join(ranges)}."
+        yield f"Not assessed{', single frequencies apart' * single}: {field} at {', '.join(ranges)}."
 
 
 def _basis(result: Result) -> str:
@@ -185,4 +183,4 @@ def _short_span(start_hz: float, stop_hz: float) -> str:
 
 
 def _text(words: str, style: str = "") -> Text:
-    return Text("".join(letter if letter.isprintable() else " " for letter in words), style)
+    return Text(printable(words), style)
