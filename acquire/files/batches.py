@@ -85,6 +85,17 @@ def coded(keys: Sequence[Key]) -> tuple[Ints, list[Key]]:
     return np.fromiter(map(places.__getitem__, keys), np.int64, len(keys)), list(places)
 
 
+def combined(codes: Ints, columns: Iterable[list[str]]) -> tuple[Ints, Ints]:
+    """One code for each distinct combination with these columns' cells, and the first row that has it."""
+    for cells in columns:
+        places, distinct = coded(cells)
+        if len(distinct) > 1:
+            codes = np.unique(codes * len(distinct) + places, return_inverse=True)[1]
+    _, first_rows, codes = np.unique(codes, return_index=True, return_inverse=True)
+    order = np.argsort(first_rows)
+    return np.argsort(order)[codes], first_rows[order]
+
+
 def groups(codes: Ints) -> list[Ints]:
     """The rows that share each code, in their order."""
     order = np.argsort(codes, kind="stable")
@@ -125,7 +136,13 @@ def _regular_columns(block: str, count: int, table: Columns) -> list[list[str]] 
     stride, odd = divmod(len(cells) + 1, count)
     if odd or stride <= width or cells[stride - 1 :: stride].count("\n") != count - 1:
         return None
-    columns = [list(map(str.strip, cells[column::stride])) for column in range(stride - 1)]
+    columns = [cells[column::stride] for column in range(stride - 1)]
+    columns = [list(map(str.strip, column)) if _may_be_padded(column) else column for column in columns]
     if any(map(any, columns[width:])) or "" in columns[0] or table.headings[0].text in columns[0]:
         return None
     return columns[:width]
+
+
+def _may_be_padded(cells: list[str]) -> bool:
+    text = "\n".join(["", *cells, ""])
+    return not text.isascii() or "\t" in text or (" " in text and (" \n" in text or "\n " in text))

@@ -72,6 +72,8 @@ def parse_heading(text: str) -> Heading:
     name, unit = _name_and_unit(text.lstrip("#%!/ ")[:_LONGEST])
     words = plain_words(name)
     role = next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
+    if role in (Role.TIME, Role.VALUE) and unit_key(unit) in ("°c", "c", "%"):
+        role = None  # T and H may be temperature and humidity
     if words == "utc":
         unit = "UTC"
     if role is None and not words and unit_key(unit) in FREQUENCY_UNITS:
@@ -88,26 +90,30 @@ def is_field_unit(text: str) -> bool:
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:
+    if len(brackets := re.findall(r"[(\[][^()\[\]]*[)\]]", text)) > 1:
+        unit = next((each for each in brackets if is_unit(each)), "")
+        return text.replace(unit, ""), unit[1:-1].strip()
     if (match := _BRACKETED.fullmatch(text)) and not match[1].lower().endswith("db"):
         return match[1] + match[3], match[2].strip()
     if match := _DATE_PATTERN.search(text):
         return text[: match.start()], match[0]
-    if len(text) > 1 and _is_unit(text) and text.lower() != "seconds":
+    if len(text) > 1 and is_unit(text) and text.lower() != "seconds":
         return "", text
     # Such as "Exposure V/m", "frequency_hz", "e_v_m", "f/MHz" or "Level in dBm".
     for gap in re.finditer(r"(?: in | u |[\s_/,]+)", text):
         unit = text[gap.end() :].replace("_per_", "/").replace("_", "/")
-        if _is_unit(unit):
+        if is_unit(unit):
             return text[: gap.start()], unit
     return text, ""
 
 
-def _is_unit(text: str) -> bool:
-    key = unit_key(text)
+def is_unit(text: str) -> bool:
+    key = unit_key(text[:_LONGEST])
     return (
         key in FREQUENCY_UNITS
         or key in DURATION_UNITS
         or key in ("utc", "%")
         or key.startswith("db")
+        or _DATE_PATTERN.match(text) is not None
         or is_field_unit(text)
     )

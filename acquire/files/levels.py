@@ -1,5 +1,6 @@
 """A table's values in the product's units. A missing one is NaN, never zero."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from acquire.units import FieldUnit, parse_field_unit, quoted, split_quantity, u
 AXES = (Role.X, Role.Y, Role.Z)
 NO_UNIT = "the values have no unit. Give it with --unit, such as --unit V/m or --unit µT."
 _LARGEST = 1e30
+_NOT_MEASURED = re.compile("limit|reference|uncertain|margin|granic|nesigurnost")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +90,7 @@ def value_columns(table: Columns, facts: Facts) -> list[int]:
     """The column of values, or the axes that add up to one."""
     headings = table.headings
     unknown = [column for column, heading in enumerate(headings) if heading.role is None]
+    unknown = [column for column in unknown if not _NOT_MEASURED.search(plain_words(headings[column].text))]
     totals = sorted(
         table.all(Role.VALUE) + [column for column in unknown if is_field_unit(table.unit(column))]
     )

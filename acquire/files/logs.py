@@ -40,7 +40,7 @@ def probe_channel(source: Source, quantity: Quantity) -> Channel:
             f"{source.path}: {quantity.unit} is not a field. Put such values in a readings file."
         )
     band = Band(
-        name=source.path.stem,
+        name="Broadband",
         kind=BandKind.BROADBAND,
         quantity=quantity,
         start_hz=0.0,
@@ -107,8 +107,10 @@ def _table_log(source: Source, table: Columns) -> Log:
 def find_table(source: Source) -> Columns | None:
     sheet = source.sheet
     table = sheet.find_columns(_fits) or _without_heading(sheet)
-    if table is None or not table.head or waveforms.find_table(source):
+    if table is None or waveforms.find_table(source):
         return None
+    if not table.head:
+        return table
     time = table.head[0].cell(table.all(Role.TIME, Role.DATE)[0])
     return table if time[:1].isdigit() or is_stamp(time) or table.all(Role.VALUE) else None
 

@@ -9,7 +9,7 @@ import numpy as np
 from acquire.errors import InputError
 from acquire.fields import Band, BandKind, Level, Pulse, Reading, Recording
 from acquire.files.base import Description, Format, Source
-from acquire.files.batches import Batch, Ints, coded, table_batches
+from acquire.files.batches import Batch, Ints, combined, table_batches
 from acquire.files.corrections import cell_frequency
 from acquire.files.headings import Heading, Role, is_field_unit, plain_words
 from acquire.files.levels import AXES, table_bound, table_levels, value_columns
@@ -56,6 +56,8 @@ class _Reader:
         self._frequency, self._kind, self._duty = map(table.one, (Role.FREQUENCY, Role.KIND, Role.DUTY))
         self._label = _label_column(table)
         self._values = value_columns(table, self.facts)
+        if not self._values:
+            raise InputError(f"{self.path} has no column of values. Head it value.")
         self._numbers = table.numbers([self._frequency, self._duty, *self._values], self.facts.decimal)
         self._bound = table_bound(table, self._values, self.facts)
         self._places: dict[_Source, int] = {}
@@ -95,12 +97,12 @@ class _Reader:
         """Each row's channel, value and duty."""
         levels = table_levels(batch, self.table, self._values, self._numbers, self.facts)
         columns = (self._frequency, self._kind, self._label, self._duty)
-        codes, keys = coded(list(zip(levels.codes.tolist(), *map(batch.cells, columns), strict=True)))
-        first_rows = np.unique(codes, return_index=True)[1]
+        codes, first_rows = combined(levels.codes, (batch.cells(n) for n in columns if n is not None))
         channels, duties = [], []
-        for row, (unit, frequency, kind, label, duty) in zip(first_rows, keys, strict=True):
+        for row in first_rows:
+            frequency, kind, label, duty = ("" if n is None else batch.columns[n][row] for n in columns)
             try:
-                source = self._source(frequency, levels.quantities[unit], kind, label)
+                source = self._source(frequency, levels.quantities[levels.codes[row]], kind, label)
                 duties.append(self._duty_of(duty, pulsed=source.pulsed))
             except InputError as error:
                 raise batch.error(row, error) from None

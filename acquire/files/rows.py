@@ -4,13 +4,13 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from acquire.errors import InputError
-from acquire.files.headings import Heading, Role, parse_heading
+from acquire.files.headings import Heading, Role, is_unit, parse_heading
 from acquire.files.numbers import Numbers, is_number
 from acquire.files.text import read_lines
 from acquire.files.workbooks import is_workbook, workbook_rows
@@ -58,14 +58,18 @@ class Sheet:
         return Numbers.shown_by(cells, stated=decimal, usual=None if self.delimiter == ";" else ".")
 
     def find_columns(self, fits: Callable[[Sequence[Heading]], bool]) -> "Columns | None":
-        """The table under the first row whose headings fit. What stands above it is a title."""
+        """The table under a row whose headings fit. What stands above it is a title."""
+        found = None
         for index, row in enumerate(self.head[:_TITLE_ROWS]):
+            if found and any(cell[:1].isdigit() for cell in row.cells):
+                break
             if len(row.cells) > _MOST_HEADINGS or any(map(is_number, row.cells)):
                 continue
             headings = tuple(map(parse_heading, row.cells))
-            if fits(headings):
-                return _with_unit_row(Columns(self, row.line, headings), self.head[index + 1 : index + 2])
-        return None
+            # A title may fit by chance, so the last such row above the numbers counts.
+            if not (found and (row.line <= found.line or row.is_comment)) and fits(headings):
+                found = _with_unit_row(Columns(self, row.line, headings), self.head[index + 1 : index + 2])
+        return found
 
 
 @dataclass(frozen=True)
@@ -230,13 +234,13 @@ def _with_unit_row(columns: Columns, below: Sequence[Row]) -> Columns:
     """Takes in a second heading row that holds only units."""
     if not below or len(below[0].cells) > len(columns.headings):
         return columns
-    units = [parse_heading(cell) for cell in below[0].cells]
-    if not all(
-        (unit.unit and unit.unit == unit.text.strip("()[]")) or unit.text in ("", "s", "T") for unit in units
-    ):
+    cells = below[0].cells
+    units = [cell[1:-1] if cell[:1] + cell[-1:] in ("()", "[]") else cell for cell in cells]
+    # A row of data that has lost its numbers still has its unit, under the heading for units.
+    is_data = any(is_unit(below[0].cell(column)) for column in columns.all(Role.UNIT))
+    if is_data or not all(is_unit(unit) or unit in ("", "-", "–") for unit in units):
         return columns
-    headings = tuple(
-        Heading(heading.text, heading.role, heading.unit or below[0].cell(column).strip("()[]"))
-        for column, heading in enumerate(columns.headings)
-    )
+    units = [unit if is_unit(unit) else "" for unit in units] + [""] * (len(columns.headings) - len(units))
+    pairs = zip(columns.headings, units, strict=True)
+    headings = tuple(replace(heading, unit=heading.unit or unit) for heading, unit in pairs)
     return Columns(columns.sheet, below[0].line, headings)

@@ -12,6 +12,7 @@ LONG_FILE_BYTES = 16 * 10**9
 LONGEST_LINE = 4 * 10**6
 
 _BLOCK_BYTES = 2**20
+_LONGEST_PADDING = 2**19
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,6 +42,8 @@ def read_blocks(
     require_file(path, limit_bytes)
     rest = ""
     for piece in _decoded(path, encoding):
+        if len(piece) > _LONGEST_PADDING and not piece.strip("\0"):
+            raise InputError(f"{path} has a long run of NUL bytes, so it is damaged. Copy it again.")
         text = rest + piece.replace("\0", "").replace("\ufeff", "")
         # A CR at the very end may be the first half of a CRLF.
         end = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
@@ -110,7 +113,7 @@ def _decoded(path: Path, encoding: str | None) -> Iterator[str]:
                             "with --encoding."
                         ) from None
                     # A long file may be plain ASCII up to here.
-                    decoder = codecs.getincrementaldecoder(_code_page(pending + data))("replace")
+                    decoder = codecs.getincrementaldecoder(_likeliest(pending + data))("replace")
                     text = decoder.decode(pending + data)
                 yield text
                 if not data:
@@ -144,8 +147,11 @@ def _is_binary(start: bytes) -> bool:
     return controls > 2 + 0.02 * len(start)
 
 
-def _code_page(data: bytes) -> str:
-    """Windows-1250 or 1252. They agree on digits and on µ, so the choice affects only names."""
+def _likeliest(data: bytes) -> str:
+    """For text that is not valid UTF-8. Windows-1250 and 1252 agree on digits and on µ."""
+    text = data.decode("utf-8", "replace")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     if b"m\xb2" in data:  # m², which 1250 cannot write
         return "cp1252"
     from charset_normalizer import from_bytes

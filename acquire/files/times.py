@@ -22,6 +22,7 @@ from acquire.units import DURATION_UNITS, quoted, unit_key
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 _HOME_ZONE = "Europe/Zagreb"
 _QUARTER_HOUR_S = 900  # clocks change only on these
+_SERIAL_1970_S = 25569 * DAY_S  # spreadsheets count days from the end of 1899
 _UNIX_S = (9e8, 4e9)  # 1998 to 2096
 
 
@@ -129,6 +130,10 @@ class TimeColumns:
         seconds = batch.numbers(cells, self.numbers) * self.unit_s
         if (odd := ~(np.abs(seconds) < 3e10)).any():
             raise batch.error(odd.argmax(), f"{quoted(cells[odd.argmax()])} is not a time.")
+        if self.unit_s == DAY_S and seconds[0] > _SERIAL_1970_S:
+            # A spreadsheet's dates, which are as local as written ones.
+            moments = np.round((seconds - _SERIAL_1970_S) * 1000).astype("datetime64[ms]")
+            return clock.seconds(batch, np.datetime_as_string(moments).tolist(), channels)
         clock.kind = clock.kind or ("utc" if seconds[0] > _UNIX_S[0] else "undated")
         return seconds
 
@@ -177,7 +182,7 @@ def _unit_s(table: Columns, unit: str, first: str, facts: Facts) -> float:
             return unit_s
     raise InputError(
         f"{table.sheet.path}: the times are plain numbers with no unit. Give --time-unit s "
-        "(or ms, min, h, d), or name it in the heading, as in Time (s)."
+        "(or ms, min, h; d for a spreadsheet's dates), or name it in the heading, as in Time (s)."
     )
 
 

@@ -1,7 +1,9 @@
 """A low-frequency field sampled against time, on one or three axes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from acquire.errors import InputError
 from acquire.fields import Band, BandKind, Reading, Record, Recording
 from acquire.files.base import Description, Format, Source
 from acquire.files.batches import table_batches
-from acquire.files.headings import Heading, Role
+from acquire.files.headings import Heading, Role, is_field_unit
 from acquire.files.levels import AXES, column_unit, stated_bound
 from acquire.files.numbers import is_number
 from acquire.files.rows import Columns, Sheet, located
@@ -38,36 +40,48 @@ def find_table(source: Source) -> Columns | None:
     table = sheet.find_columns(_fits) or _without_heading(sheet)
     if table is None or len(table.head) < 2:
         return None
-    try:
-        head = np.array([[_rough(row.cell(column)) for column in (0, 1)] for row in table.head[:20]])
-    except ValueError:
-        return None
-    step = float(np.median(np.diff(head[:, 0])))
+    time, first_axis = _time_column(table.headings), _axes(table)[0]
+    times = [_rough(row.cell(time)) for row in table.head[:20]]
+    steps = [later - earlier for earlier, later in pairwise(times) if abs(later - earlier) < 1e30]
+    step = float(np.median(steps)) if steps else 0.0
     step_s = step * (_unit_s(source, table) or 1.0)
     # A level is never negative, so under a heading that says "time" a swinging sign shows a waveform too.
-    signs = [row.cell(1).startswith("-") for row in table.head]
-    swings = bool(table.headings[0].text) and 0.2 < np.mean(signs) < 0.8 and "db" not in table.unit(1).lower()
+    signs = [row.cell(first_axis).startswith(("-", "−")) for row in table.head]
+    swings = (
+        bool(table.headings[0].text)
+        and 0.2 < np.mean(signs) < 0.8
+        and "db" not in table.unit(first_axis).lower()
+    )
     if not any(signs) and (source.facts.stop_hz or 0) * step_s > 1:
         return None  # a fast probe's log of levels, since the stated range lies above the sampling rate
     return table if step > 0 and (step_s <= _SLOWEST_STEP_S or (swings and len(signs) > 20)) else None
 
 
 def _unit_s(source: Source, table: Columns) -> float | None:
-    return DURATION_UNITS.get(unit_key(table.unit(0))) or source.facts.time_unit_s
+    return DURATION_UNITS.get(unit_key(table.unit(_time_column(table.headings)))) or source.facts.time_unit_s
 
 
 def _rough(cell: str) -> float:
-    if not is_number(cell) or not abs(number := float(cell.replace(",", ".").replace("−", "-"))) < 1e30:
-        raise ValueError(cell)
-    return number
+    return float(cell.replace(",", ".").replace("−", "-")) if is_number(cell) else math.nan
+
+
+def _time_column(headings: Sequence[Heading]) -> int:
+    """-1 where there is none."""
+    named = [n for n, heading in enumerate(headings) if heading.role is Role.TIME]
+    timed = [n for n, h in enumerate(headings) if h.role is None and unit_key(h.unit) in DURATION_UNITS]
+    return (named or timed or [-1])[0]
+
+
+def _axes(table: Columns) -> list[int]:
+    others = [n for n in range(len(table.headings)) if n != _time_column(table.headings)]
+    fields = [n for n in others if table.headings[n].role or is_field_unit(table.unit(n))]
+    return table.all(*AXES) or fields or others
 
 
 def _fits(headings: Sequence[Heading]) -> bool:
-    first, *others = headings
-    is_time = first.role is Role.TIME or (first.role is None and unit_key(first.unit) in DURATION_UNITS)
-    return (
-        is_time and 1 <= len(others) <= 4 and all(other.role in (None, Role.VALUE, *AXES) for other in others)
-    )
+    time = _time_column(headings)
+    others = [heading.role for n, heading in enumerate(headings) if n != time]
+    return time >= 0 and bool(others) and all(role in (None, Role.VALUE, *AXES) for role in others)
 
 
 def _without_heading(sheet: Sheet) -> Columns | None:
@@ -78,7 +92,7 @@ def _without_heading(sheet: Sheet) -> Columns | None:
         # Some other heading, or settings: such columns may as well be a trace in GHz.
         return None
     # From about zero, as an oscilloscope counts. A frequency axis in GHz can have equally small steps.
-    if not float(first.cells[0].replace(",", ".").replace("−", "-")) < 1e-3:
+    if not _rough(first.cells[0]) < 1e-3:
         return None
     roles = (Role.TIME, *(AXES if len(first.cells) == 4 else [Role.VALUE]))
     return Columns(sheet, first.line - 1, tuple(Heading("", role, "") for role in roles))
@@ -86,13 +100,13 @@ def _without_heading(sheet: Sheet) -> Columns | None:
 
 def _load(source: Source) -> _Waveform:
     table = with_rows(source, find_table(source))
-    axes = table.all(*AXES) or list(range(1, len(table.headings)))
-    if len(axes) > 3:
-        raise InputError(f"{source.path} has more than three columns of values. Head the axes X, Y and Z.")
-    numbers = table.numbers([0, *axes], source.facts.decimal)
+    time, axes = _time_column(table.headings), _axes(table)
+    if len(axes) > 3 or (len(axes) > 1 and any(table.headings[n].role is Role.VALUE for n in axes)):
+        raise InputError(f"{source.path}: it is unclear which columns are the axes. Head them X, Y and Z.")
+    numbers = table.numbers([time, *axes], source.facts.decimal)
     parts, lines, count = [], [], 0
     for batch in table_batches(table):
-        parts.append(np.array([batch.numbers(batch.cells(column), numbers) for column in (0, *axes)]))
+        parts.append(np.array([batch.numbers(batch.cells(column), numbers) for column in (time, *axes)]))
         lines.append(batch.lines)
         if (odd := ~(np.abs(parts[-1]) < 1e30).all(axis=0)).any():
             raise batch.error(
@@ -152,10 +166,12 @@ def _read(source: Source) -> Recording:
         unit.decibels or unit.quantity is not quantity for unit in units
     ):
         raise InputError(f"{source.path}: a waveform's axes must all be in V/m, A/m or T, with any prefix.")
-    if quantity is Quantity.E and waveform.samples.min() >= 0:
+    # A magnetic probe may see the Earth's static field, which keeps a weak waveform above zero.
+    if (quantity is Quantity.E or waveform.assumes_seconds) and waveform.samples.min() >= 0:
         raise InputError(
             f"{source.path} is sampled like a waveform but never goes negative. If it is a log of levels, "
-            "give the probe's range with --start and --stop; otherwise remove its offset."
+            "give the probe's range with --start and --stop; otherwise remove its offset, or for a "
+            "magnetic field give --time-unit."
         )
     start_hz, stop_hz = _range(source, waveform)
     record = Record(
@@ -167,7 +183,7 @@ def _read(source: Source) -> Recording:
     spectrum = waveform_spectrum([record])
     partial = stated_bound(replace(source.facts, detector=None), one_axis=len(units) < 3)
     band = Band(
-        name=source.path.stem,
+        name="Waveform",
         kind=BandKind.SPECTRUM,
         quantity=quantity,
         start_hz=start_hz,
