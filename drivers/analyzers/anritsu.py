@@ -34,7 +34,7 @@ _MS2720T = Dialect(
     max_reference_dbm=30.0,
     sweep_time="",
     auto_sweep_time="",
-    trigger=(":INIT",),
+    trigger=(":ABOR", ":INIT"),  # INIT is ignored during a sweep
     done_register=":STAT:OPER",
     format=":FORM:DATA",
     trace=":TRAC:DATA? 1",
@@ -49,7 +49,6 @@ _MS2090A = replace(
         *_SHARED,
     ),
     points=":DISP:POIN",
-    trigger=(":ABOR", ":INIT"),  # INIT is ignored during a sweep
     binary=False,  # the byte order is not documented
 )
 
@@ -73,6 +72,7 @@ DRIVER = scpi_driver(
         "FSTR:STAT OFF",
         "TRAC1:TYPE NORM",
         "DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS 0",
+        "ABOR",
         "BAND:VID",
         "SWE:TIME",
         "FREQ:SPAN 0",

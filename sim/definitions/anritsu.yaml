@@ -15,6 +15,7 @@ devices:
     dialogues:
       - {q: "*IDN?", r: '"Anritsu,MS2720T/720/25,100001,1.71"'}
       - {q: ":STAT:OPER?", r: "256"}
+      - {q: ":ABOR"}
       - {q: ":INIT"}
       - {q: ":FREQ:SPAN 0"}
       - {q: ":FREQ:SPAN?", r: "0"}

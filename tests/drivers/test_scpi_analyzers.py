@@ -228,6 +228,15 @@ def test_a_stale_flag_hidden_by_a_slow_setting_after_a_blank_trace():
         assert band_dbm(rig.instrument.sweep(MOBILE)) == reads(1)
 
 
+@every_family
+def test_a_sweep_left_running_by_a_broken_link_is_not_taken(driver):
+    with rig_of(driver) as rig:
+        rig.instrument.sweep(MOBILE)
+        rig.model.handle(b"INIT")
+        rig.instrument.connect()
+        assert band_dbm(rig.instrument.sweep(FM)) == reads(0.5)
+
+
 def test_an_analyzer_that_has_stopped_sweeping_is_an_error():
     with rig_of("anritsu") as rig:
         rig.instrument.sweep(FM)
