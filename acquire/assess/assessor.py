@@ -19,7 +19,7 @@ from acquire.fields import Band, Reading, Series
 from acquire.limits.model import SUM_KEYS, ZoneLimits
 from acquire.units import quoted
 
-_BATCH = 256  # readings between two settlings
+_BATCH = 256  # readings between two settlings, and one more for each lane
 _LATE_S = 1.0
 _LATE = "Some readings arrived over a second out of order, and count from the time of their arrival."
 
@@ -96,7 +96,7 @@ class Assessor:
             for note in item.notes:
                 self._notes[note] = None
             self._unsettled += 1
-        if self._unsettled >= _BATCH and self._newest_s > self._settled_s:
+        if self._unsettled >= _BATCH + len(self._tracks) and self._newest_s > self._settled_s:
             self._settle()
 
     def advance(self, t_s: float) -> None:

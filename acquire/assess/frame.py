@@ -118,7 +118,9 @@ class View:
             latest = np.where(known, frame.latest[columns], np.inf)
             return self._mean(columns, latest) if averaged else latest
         if averaged:
-            span_s = np.where(frame.filled[lanes], frame.read_s[lanes], frame.lanes.spans_s[lanes])
+            # A short window is judged on its own until the longest is due.
+            filled = frame.filled[lanes] & (frame.covered | ~frame.due.all(axis=0))
+            span_s = np.where(filled, frame.read_s[lanes], frame.lanes.spans_s[lanes])
             high = frame.integral[columns] / span_s
         else:
             high = np.where(frame.stands[lanes] | frame.filled[lanes], frame.latest[columns], 0.0)

@@ -117,6 +117,8 @@ def method_notes(judge: Judge, limits: ZoneLimits, policy: Policy) -> Iterator[s
             "For the linear sums, one number for a range of frequencies is taken as at most "
             f"{policy.emissions} emissions."
         )
+    if any(term.total.rule != "power" and lane.band.averages for lane, term in parts):
+        yield "Interval averages do not show shorter peaks, which count in the sums that are not averaged."
     if any(probe.checks for probe in judge.probes):
         yield (
             "A broadband probe is not added to the bands that it covers. What it reads beyond them, allowing "
