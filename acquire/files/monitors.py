@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from acquire.files.times import Clock, date_order, stated_zone
 from acquire.units import parse_frequency, quoted, split_quantity
 
 # The total comes first, then any sub-bands or axes, the unit, sensors and a GPS sentence.
-_NARDA_READING = re.compile(r"MES=([^;]*);((?:[^;]*;){0,5}).*--> *([^*]*)\*")
+_NARDA_READING = re.compile(r"([^;]*);((?:[^;]*;){0,5}).*?--> *([^*]*)\*")
 _NARDA_PROBE = re.compile(r"PRB=([^:;]*)[^;]*; *([^:]*):[\d.]+:(\d+\.?\d*):(\d+\.?\d*)")
 _POINT = Numbers(".")
 
@@ -53,14 +53,15 @@ def _is_narda(source: Source) -> bool:
 
 def _narda_rows(source: Source) -> Iterator[Row]:
     for number, line in enumerate(read_lines(source.path, source.facts.encoding), 1):
-        # Replies in the opening dialogue have no time.
-        if "MES=" not in line or (line.lstrip().startswith("#") and "-->" not in line):
-            continue
-        match = _NARDA_READING.search(line[:2000]) if line.count("MES=") == 1 else None
-        unit = next((cell for cell in match[2].split(";") if _is_unit(cell)), "") if match else ""
-        if not match or not unit:
-            raise InputError(f"{source.path}, line {number}: the reading is cut short. Remove that line.")
-        yield Row(number, [match[3].strip(), match[1].strip(), unit.strip()])
+        # Readings sometimes run together on one line. A PAUSED record is none, and leaves a gap.
+        for before, record in pairwise(line.split("MES=")):
+            if before.endswith("#BM ") and "-->" not in record:
+                continue  # a reply in the opening dialogue
+            match = _NARDA_READING.match(record[:2000])
+            unit = next(filter(_is_unit, match[2].split(";")), "") if match else ""
+            if not match or not unit:
+                raise InputError(f"{source.path}, line {number}: a reading is cut short. Remove it.")
+            yield Row(number, [match[3].strip(), match[1].strip(), unit.strip()])
 
 
 def _is_unit(cell: str) -> bool:

@@ -198,9 +198,11 @@ def _read(source: Source) -> Recording:
 
 
 def _is_timed(table: Columns) -> bool:
-    """A template's time column may have been left empty."""
-    columns = table.all(Role.TIME, Role.DATE)
-    return bool(columns) and any(row.cell(column) for row in table.rows() for column in columns)
+    """A template's time column may have been left empty, and a date alone only names the day of a survey."""
+    time, date = table.one(Role.TIME), table.one(Role.DATE)
+    if time is None and date is None:
+        return False
+    return any(row.cell(time) or ":" in row.cell(date).removesuffix("T00:00:00") for row in table.rows())
 
 
 def _quantity(kind: str, measured: Quantity) -> Quantity:

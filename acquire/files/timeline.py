@@ -18,7 +18,7 @@ from acquire.units import format_duration
 # Up to here a file is held in memory, where it can be sorted. A longer one is read twice.
 HELD_ROWS = 2_000_000
 MOST_ROWS = 500_000_000
-MOST_BANDS = 10_000
+MOST_BANDS = 100_000
 _PIECE_ROWS = 100_000
 _SLOW_INTERVAL_S = 30.0  # fewer than 12 readings in six minutes
 
@@ -194,7 +194,7 @@ class Timeline:
 
 
 def too_many_bands(path: Path) -> InputError:
-    return InputError(f"{path} has timed readings of more than {MOST_BANDS:,} sources. Split it.")
+    return InputError(f"{path} has more than {MOST_BANDS:,} sources. If it is a log, give it a time column.")
 
 
 def distinct_names(bands: Iterable[Band]) -> tuple[Band, ...]:

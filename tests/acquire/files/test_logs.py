@@ -70,7 +70,7 @@ def test_narda(write):
     recording = read(path, **RF)
     assert series(recording) == ([START, START + 0.5, START + 1], [0, 1.5, 250])
     assert [(part.floor, part.bound.high) for part in recording.readings()] == [(0.2, 1), (0.2, math.inf)]
-    assert "line 10" in refusal(write(NARDA + "MES=1.5"), **RF)
+    assert "line 9" in refusal(write(NARDA + "MES=1.5"), **RF)
 
 
 def test_monitem(write):

@@ -126,6 +126,12 @@ def test_a_missing_timed_value_is_unknown(write):
     assert "lacks 1" in recording.notes[0]
 
 
+def test_a_date_alone_makes_no_series(write):
+    assert levels(read(write("Datum;Frekvencija;Vrijednost;Jedinica\n21.12.2026.;50;2;uT\n"))) == [
+        (50, "b", 2)
+    ]
+
+
 def test_one_timed_reading_is_no_average(write):
     assert read(write(TIMED + "14:05:00,9e8,1,V/m\n")).bands[0].interval_s is not None
 
