@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from acquire.assess import wording
-from acquire.assess.describe import Describer, by_key, field_of, present, worst
+from acquire.assess.describe import Describer, by_key, decided, field_of, present, worst
 from acquire.assess.feed import Feed
 from acquire.assess.frame import MIN_COVERAGE, ROUNDING
 from acquire.assess.layout import lay_out
@@ -165,6 +165,7 @@ class Assessor:
             window_s=self.window_s or None,
             started_s=self._started_s if timed else None,
             ended_s=self._now_s if timed else None,
+            decided=decided(self._judge, run),
         )
 
     def close_period(self, t_s: float) -> Period:
@@ -250,6 +251,9 @@ class Assessor:
 
     def _first_reading(self, band: str, t_s: float, given_s: float) -> None:
         del self._unread[band]
+        flags = self._feeds[band].flags  # what came before the first reading is in no judged window
+        for why in [why for why, seen_s in flags.items() if seen_s < t_s]:
+            del flags[why]
         self._last_first_s = max(self._last_first_s, t_s)
         if not self._unread:
             self._first_window_s = self._last_first_s

@@ -43,6 +43,14 @@ def worst(judge: Judge, tally: Tally) -> list[Shown]:
     return shown
 
 
+def decided(judge: Judge, tally: Tally) -> dict[str, Ends]:
+    ends: dict[str, tuple[float, float]] = {}
+    for adder, low, high in zip(judge.adders, tally.decided_low, tally.decided_high, strict=True):
+        other_low, other_high = ends.get(adder.total.key, (0.0, 0.0))
+        ends[adder.total.key] = max(low, other_low), max(high, other_high)
+    return {key: _ends(*both) for key, both in ends.items()}
+
+
 def by_key(shown: Sequence[Shown]) -> dict[str, Shown]:
     """Of sums that share a key, the highest."""
     return {one.adder.total.key: one for one in sorted(shown, key=lambda one: one.ends.value or 0.0)}

@@ -74,7 +74,7 @@ class Feed:
         else:
             row = self._number_row(t_s, field)
             rows = None if row is None else [row] * len(self.lanes)
-        for why in (INVALID,) if rows is None else field.bound.why + (PARTIAL,) * reading.partial:
+        for why in (INVALID,) if rows is None else field.bound.why or (PARTIAL,) * reading.partial:
             self.flags[why] = t_s
         if rows is not None or not reading.partial:
             for track, row in zip(self.tracks, rows or [lane.blank for lane in self.lanes], strict=True):

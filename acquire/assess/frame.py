@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquire.assess.layout import Lane
-from acquire.assess.track import READ, Flags, Window
+from acquire.assess.track import READ, ROUNDING_S, Flags, Window
 from acquire.quantities import Floats
 
 Indices = NDArray[np.intp]
@@ -16,7 +16,6 @@ Indices = NDArray[np.intp]
 MIN_COVERAGE = 0.9
 MIN_READINGS = 12
 ROUNDING = 1e-9  # so that a sum of exactly 1 complies, and a coverage of exactly 90 % is enough
-ROUNDING_S = 1e-6
 
 
 class Lanes:
@@ -62,7 +61,7 @@ class Frame:
 
     @cached_property
     def read_s(self) -> Floats:
-        return self.integral.take(self.lanes.offsets + READ, axis=0)
+        return np.asarray(self.integral[self.lanes.offsets + READ])
 
     @cached_property
     def coverage(self) -> Floats:

@@ -5,7 +5,7 @@ Times are on the readings' own scale.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any, Literal
 
@@ -167,6 +167,8 @@ class Result(Assessment):
     window_s: float | None  # the longest; None where every value came already averaged
     started_s: float | None  # when every band had its first reading
     ended_s: float | None
+    # By key, what the decision rule held against 1. The lower end is proven even where there are gaps.
+    decided: Mapping[str, Ends] = field(default_factory=dict)
 
     @property
     def exit_code(self) -> int:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acquire.assess.frame import MIN_COVERAGE, ROUNDING, ROUNDING_S, Frame, Lanes
+from acquire.assess.frame import MIN_COVERAGE, ROUNDING, Frame, Lanes
 from acquire.assess.layout import Lane
 from acquire.assess.policy import Policy
 from acquire.assess.sums import AS_READ, SHIFTS, Probe, adders
-from acquire.assess.track import POWER, Track
+from acquire.assess.track import POWER, ROUNDING_S, Track
 from acquire.fields import BandKind
 from acquire.limits.model import ZoneLimits
 from acquire.quantities import Floats

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acquire.assess.frame import ROUNDING_S, Frame
+from acquire.assess.frame import Frame
 from acquire.assess.result import Verdict
 from acquire.assess.scan import LIMIT, Judge, Scan
-from acquire.assess.track import READ, Flags
+from acquire.assess.track import READ, ROUNDING_S, Flags
 from acquire.quantities import Floats
 
 

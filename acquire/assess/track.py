@@ -13,7 +13,8 @@ Flags = NDArray[np.bool_]
 
 # The columns that every row starts with: 1 for a real reading, its power, and the ends of its mean power.
 READ, POWER, LOW, HIGH = range(4)
-INSTANT_S = 1e-7  # shorter than any reading, and longer than the rounding of a time in a run of years
+ROUNDING_S = 1e-6  # of a time in seconds since 1970, with room to spare
+INSTANT_S = 2 * ROUNDING_S  # a row that has less than this in a window has left it
 _NEVER = -1e18
 
 
@@ -39,7 +40,7 @@ class Track:
         self.peak = [0.0] * len(blank)
         self.peak_rose = False
         self._pending: list[list[float]] = []
-        self._last_s = self._until_s = self._counted_s = self._needed_s = _NEVER
+        self._last_s = self._counted_s = self._needed_s = _NEVER
         self._last_row, self._serial = blank, 0.0
         self._ever_open = False
         self._size = 1
@@ -55,17 +56,22 @@ class Track:
 
     def push(self, t_s: float, row: list[float], *, partial: bool = False) -> None:
         until_s = t_s + self._hold_s
-        if partial and t_s < self._until_s:
-            if not any(old < new < math.inf for old, new in zip(self._last_row, row, strict=True)):
-                return
-            row, until_s = list(map(max, row, self._last_row)), self._until_s
+        was_read = self._serial > 0
+        if (
+            partial
+            and was_read
+            and not any(a < b < math.inf for a, b in zip(self._last_row, row, strict=True))
+        ):
+            return
+        if partial and t_s < self._counted_s + self._hold_s and was_read:
+            row, until_s = list(map(max, row, self._last_row)), self._counted_s + self._hold_s
         elif partial:
             row = list(map(max, row, self._blank))
         elif row[READ] and t_s > self._counted_s:
             self._serial, self._counted_s = self._serial + 1, t_s
         if t_s == self._last_s or (self._window_s is None and self._last_s > _NEVER):
             row = list(map(max, row, self._last_row))
-        self._last_s, self._until_s, self._last_row = t_s, until_s, row
+        self._last_s, self._last_row = t_s, row
         self._pending.append([t_s, until_s, self._serial, *row])
         self._raise_peak(row)
 
@@ -77,7 +83,7 @@ class Track:
         )
         self._serial += t_s.size
         self._last_s = self._counted_s = float(t_s[-1])
-        self._until_s, self._last_row = self._last_s + self._hold_s, rows[:, -1].tolist()
+        self._last_row = rows[:, -1].tolist()
         self._raise_peak(rows.max(axis=1).tolist())
 
     def release(self, t_s: float) -> None:

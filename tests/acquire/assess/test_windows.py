@@ -180,6 +180,24 @@ def test_partial_readings_neither_start_nor_fill_a_window():
     assert (assessor.started_s, assessor.result().verdict) == (10, "inconclusive")
 
 
+@pytest.mark.parametrize("first_s", 1.8e9 + np.arange(8) / 7)
+def test_lower_bounds_before_the_start_do_not_spoil_the_first_window(first_s):
+    assessor = Assessor([band(interval=10)], SENSITIVE, Policy(averaging_s=360.1))
+    assessor.add(reading("fm", first_s - 3.3, Level(1, Bound.at_least("one axis")), partial=True))
+    for step in range(36):
+        assessor.add(reading("fm", first_s + 10 * step, 2))
+    assessor.advance(assessor.started_s + assessor.window_s)
+    assert (assessor.result().verdict, assessor.result().bands[0].flags) == ("compliant", ())
+
+
+def test_partial_readings_alone_can_prove_exceeded_and_do_not_ratchet_up():
+    for high, verdict in ((1.3, "inconclusive"), (1.5, "exceeded")):  # every other second: 0.845 and 1.125
+        assessor = Assessor([FM], SENSITIVE)
+        for t_s in range(400):
+            assessor.add(reading("fm", t_s, t_s % 2 * high * FM_LIMIT, partial=True))
+        assert assessor.result().verdict == verdict
+
+
 @pytest.mark.parametrize("huge", [1e6, 9.9e37, 1e200, math.inf])
 def test_a_huge_value_leaves_no_trace_once_it_has_left_the_window(huge):
     assessor = fed({FM: lambda t: huge if 10 < t < 13 else 0.00112}, np.arange(0, 500, 0.7).tolist())
