@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from acquire.setup.extrapolation import ExtrapolationSection
+from acquire.setup.server import ServerSection
 from acquire.setup.types import AnyCase, Date, Decibels, Duration, Frequency, Name, Section, UpperCase
 
 MAX_BANDS = 1000
@@ -110,3 +111,4 @@ class SetupFile(Section):
     extrapolation: list[ExtrapolationSection] = Field(default=[])
     visa: VisaSection = Field(default_factory=VisaSection)
     simulation: SimulationSection | None = None
+    server: ServerSection | None = None
