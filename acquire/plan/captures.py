@@ -14,7 +14,7 @@ HIGHEST_HZ = 400e3
 _PERIODS = 6  # of a record's lowest frequency
 _MAINS_RECORD_S = 0.2  # keeps the harmonics of 50 Hz ten bins apart
 _RATE_PER_BANDWIDTH = 3
-_SLOW_SAMPLES = 60_000
+_SLOW_SAMPLES = 30_000  # more would only take longer to transfer
 # At a multiple of this rate, the aliases of mains harmonics fall on multiples of 50 or 60 Hz. Those lie above
 # the range of a slow record.
 _MAINS_RATE_HZ = 300.0
@@ -47,11 +47,12 @@ def plan_captures(spec: DigitizerSpec, start_hz: float, stop_hz: float) -> tuple
         samples = math.ceil(rate_hz * whole_s - 1e-9)
         if samples <= spec.max_samples:
             return (Capture(_request(rate_hz, samples), start_hz, stop_hz), *captures)
-        seam_hz, slower_hz = _hand_over(spec, rate_hz, whole_s)
+        samples = min(spec.max_samples, max(math.ceil(rate_hz * _MAINS_RECORD_S), 2 * _SLOW_SAMPLES))
+        seam_hz, slower_hz = _hand_over(spec, samples / rate_hz, whole_s)
         if seam_hz <= start_hz:
-            return (Capture(_request(rate_hz, spec.max_samples), start_hz, stop_hz), *captures)
+            return (Capture(_request(rate_hz, samples), start_hz, stop_hz), *captures)
         if seam_hz < stop_hz:
-            captures.insert(0, Capture(_request(rate_hz, spec.max_samples), seam_hz, stop_hz))
+            captures.insert(0, Capture(_request(rate_hz, samples), seam_hz, stop_hz))
             stop_hz = seam_hz
         rate_hz = slower_hz
 
@@ -60,9 +61,8 @@ def _request(rate_hz: float, samples: int) -> CaptureRequest:
     return CaptureRequest(sample_rate_hz=rate_hz, samples=samples)
 
 
-def _hand_over(spec: DigitizerSpec, rate_hz: float, whole_s: float) -> tuple[float, float]:
-    """The frequency under which a full record at this rate gives way to a slower one, and that one's rate."""
-    record_s = spec.max_samples / rate_hz
+def _hand_over(spec: DigitizerSpec, record_s: float, whole_s: float) -> tuple[float, float]:
+    """The frequency under which a record of this length gives way to a slower one, and that one's rate."""
     seam_hz = _PERIODS / record_s
     if record_s < 0.99 * _MAINS_RECORD_S:
         # Mains harmonics merge in this record, so the next one takes over as high up as it reaches.

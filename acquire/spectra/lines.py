@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,9 +37,10 @@ class Analysis:
 
     @property
     def continued_hz(self) -> Floats:
-        return np.arange(self.continued.shape[1]) * (self.bin_hz / 3)
+        return np.arange(self.continued.shape[1], dtype=np.float64) * (self.bin_hz / 3)
 
 
+@lru_cache(maxsize=3)  # the spectrum and the weighted peak of a reading ask for the same records
 def analyse(record: Record) -> Analysis:
     samples = np.atleast_2d(np.asarray(record.samples, dtype=np.float64))
     count = samples.shape[1]
@@ -59,8 +61,9 @@ def analyse(record: Record) -> Analysis:
     # In a short record the harmonics leave no quiet bins, so the noise is judged again without them.
     for passes_left in reversed(range(_NOISE_PASSES if bin_hz > _CROWDED_BIN_HZ else 1)):
         lines = emissions(spectrum)
-        strongest = np.argsort(lines.power)[-_CONTINUED_LINES:]
-        steady = _sinusoids(samples, window, lines.frequency_hz[strongest] / record.sample_rate_hz)
+        strongest_hz = lines.frequency_hz[np.argsort(lines.power)[-_CONTINUED_LINES:]]
+        periodic_hz = strongest_hz[strongest_hz > 2 * bin_hz]  # what is slower is a drift
+        steady = _sinusoids(samples, window, periodic_hz / record.sample_rate_hz)
         if passes_left:
             spectrum = replace(spectrum, noise=_noise(_power(samples - steady[:, count : 2 * count], window)))
     return Analysis(
@@ -134,19 +137,22 @@ def _unkink(mirrored: Floats) -> Floats:
     count = mirrored.size
     slope, error = 0.0, math.inf
     length = 8
+    # A few samples of a coarse converter can lie on a cubic by chance. The third difference shows the noise.
+    noise = float(np.mean(np.diff(mirrored[:_LONGEST_SLOPE_FIT], 3) ** 2)) / 20
     # A longer stretch averages more noise, until a cubic no longer follows it.
     while length <= min(count // 2, _LONGEST_SLOPE_FIT):
         powers = np.polynomial.polynomial.polyvander((np.arange(length) + 0.5) / length, 3)
         inverse = np.linalg.inv(powers.T @ powers)
         cubic = inverse @ (mirrored[:length] @ powers)
         misfit = mirrored[:length] - powers @ cubic
-        if (spread := math.sqrt(misfit @ misfit / (length - 4) * inverse[1, 1]) / length) < error:
+        variance = max(noise, float(misfit @ misfit) / (length - 4))
+        if (spread := math.sqrt(variance * inverse[1, 1]) / length) < error:
             slope, error = float(cubic[1]) / length, spread
         length *= 2
     if abs(slope) <= 3 * error:
         return np.zeros(count)
     # It dies away as it would in a sine of this slope and height.
-    reach = 1.25 * float(np.ptp(mirrored[: count // 4])) / abs(slope) + 1
+    reach = 1.25 * float(np.ptp(mirrored[: count // 2])) / abs(slope) + 1
     time = np.arange(count) + 0.5
     correction: Floats = -2 * slope * time * np.exp(-((time / reach) ** 2))
     return correction

@@ -50,7 +50,7 @@ def _surge(
     part = analysis.continued[:, first : math.ceil(centre_hz * ratio / step_hz)]
     if part.size == 0:
         return None
-    gain = _gain((first + np.arange(part.shape[1])) * step_hz, centre_hz, ratio)
+    gain = _gain(np.arange(first, first + part.shape[1], dtype=np.float64) * step_hz, centre_hz, ratio)
     # Shifted down to 0 Hz, an octave needs few points. The middle third is the record itself.
     points = max(64, 1 << (part.shape[1] * 2 // 3).bit_length())
     shifted = np.fft.ifft(part * gain, 3 * points)[:, points : 2 * points + 1]

@@ -92,7 +92,8 @@ class Ds1000z(Scope):
         if not math.isclose(scpi.query_number(link, ":ACQ:SRAT?") * preamble.step_s, 1, rel_tol=1e-3):
             raise SettingError("the preamble describes the screen, not the memory; was the scope started?")
         # Some firmware counts the screen's points in the preamble, so the depth is relied on.
-        points = min(_timebase(request)[1], math.ceil(duration_s(request) / preamble.step_s))
+        thousands = math.ceil(duration_s(request) / preamble.step_s / 1000)  # a round count transforms faster
+        points = min(_timebase(request)[1], 1000 * thousands)
         pieces = (
             self._read_piece(first, min(first + _PIECE_POINTS - 1, points))
             for first in range(1, points + 1, _PIECE_POINTS)

@@ -1,7 +1,5 @@
 """A Keysight InfiniiVision. It thins its record out to a point count of its own choice."""
 
-import math
-
 from sim.models.digitizers.scope import Scope
 from sim.models.scpi import Call, ScpiError, block
 from sim.site import Site
@@ -41,8 +39,9 @@ class InfiniiVision(Scope):
             raise ScpiError(-221)
         for number, channel in self.channels.items():
             channel.shown = any(source.endswith(str(number)) for source in call.arguments)
+        held = self.memory_points
         most = self.points if self.mode == "RAW" else min(self.points, _SCREEN_RECORD_POINTS)
-        points = self.memory_points // math.ceil(self.memory_points / most)
+        points = next(count for count in range(min(most, held), 0, -1) if held % count == 0)
         self.memory = self.sample(points / self.range_s, points) if self.sweep == "AUTO" else None
         self.clock.sleep(self.range_s)
 
