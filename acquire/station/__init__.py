@@ -1,0 +1,1 @@
+"""The unattended station. docs/station.md describes it."""
