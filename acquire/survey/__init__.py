@@ -1,0 +1,1 @@
+"""Surveys: the points of a site, each measured at one or more heights."""

@@ -1,0 +1,70 @@
+"""What a survey sets out to measure. Its file keeps this, so the field names are part of the format."""
+
+from dataclasses import dataclass
+
+from acquire.assess import Policy
+from acquire.assess.extrapolation import Extrapolation
+from acquire.assess.uncertainty import Budget
+from acquire.method import Site
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    name: str
+    zone: str | None = None  # None is the site's
+    heights_m: tuple[float | None, ...]  # None only for saved files whose height is not stated
+    latitude: float | None = None
+    longitude: float | None = None
+    x_m: float | None = None  # to the right of the plan's lower left corner
+    y_m: float | None = None  # up from it
+    notes: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeptFile:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outline:
+    site: Site
+    zone: str
+    limits_text: str
+    policy: Policy
+    points: tuple[Point, ...]
+    extrapolations: tuple[Extrapolation, ...] = ()
+    budget: Budget | None = None  # of saved files
+    plan: KeptFile | None = None
+    plan_width_m: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attachment:
+    """Saved files that stand for a measurement."""
+
+    files: tuple[KeptFile, ...]
+    tables: dict[str, KeptFile]  # by the fact that names each: antenna, cable
+    facts: dict[str, str]  # the others, as the setup wrote them
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One thing that was done at a height: a measurement, an attachment, or with neither a skip."""
+
+    number: int  # ascending within the file
+    point: str
+    height_m: float | None
+    utc_s: float
+    reason: str = ""  # the operator's, for a skip or a repeat
+    segment: int | None = None
+    attachment: Attachment | None = None
+    finished: bool = True
+
+    @property
+    def is_skip(self) -> bool:
+        return self.segment is None and self.attachment is None
+
+
+def format_height(height_m: float | None) -> str:
+    return "an unstated height" if height_m is None else f"{height_m:g} m"
