@@ -153,6 +153,10 @@ def _read(source: Source) -> Recording:
         NO_OVERLOAD_FLAG,
         "The exposimeter's bands are added as in its own total, also where they overlap.",
     ]
+    if any(channel.band.start_hz == channel.band.stop_hz for channel in export.channels):
+        notes.append(
+            f"{source.path.name} lacks bands' widths, so those bands have the limit of their centre."
+        )
     stated, samples = export.settings.get("number of samples", ""), timeline.describe()["samples"]
     if stated.isdecimal() and stated != str(samples):
         notes.append(f"{source.path.name} announces {stated[:20]} samples but holds {samples}.")

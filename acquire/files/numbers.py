@@ -29,13 +29,14 @@ class Numbers:
 
     @staticmethod
     def shown_by(cells: Iterable[str], *, stated: str | None = None, usual: str | None = None) -> "Numbers":
-        if stated:
-            return Numbers("," if stated in (",", "comma") else ".", stated=True)
         marks = set()
         for cell in cells:
             digits = split_quantity(cell[:100])[0]
             if is_number(digits) and not _EITHER.fullmatch(digits):
                 marks |= set(digits) & set(_MARK_NAMES)
+        # One option serves all the files of a command, and some of them may plainly use the other mark.
+        if stated and (stated in marks or not marks):
+            return Numbers(stated, stated=True)
         if not marks:
             return Numbers(usual)
         return Numbers(marks.pop() if len(marks) == 1 else None)

@@ -23,6 +23,7 @@ _MOST_HEADINGS = 1000
 
 # A spreadsheet's error values, such as #N/A or ####, are cells and not comments.
 _COMMENT = re.compile(r"[%!]|//|#(?![A-Z/0]+[!?]$|N/A$|#+$)")
+_CROATIAN = re.compile("frekvencij|vrijednost|vrijeme", re.IGNORECASE)
 _QUANTITY = re.compile(r"[+−-]?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?(?: ?[^\W\d][\w/²]*)?")
 # Brackets, a time of day and AM or PM belong to the word before them.
 _WORD = re.compile(r'"[^"]*"|\S+(?: +(?:[(\[][^)\]]{0,40}[)\]]+|\d\d?:\d\d\S*|[AP]M\b))*')
@@ -54,8 +55,10 @@ class Sheet:
 
     def numbers(self, cells: Iterable[str], decimal: str | None = None) -> Numbers:
         """How to read this sheet's numbers, judging by the given cells."""
-        # Semicolons are what spreadsheets write where the point separates thousands.
-        return Numbers.shown_by(cells, stated=decimal, usual=None if self.delimiter == ";" else ".")
+        # Semicolons and Croatian headings come from where the point separates thousands.
+        titles = " ".join(cell for row in self.head[:10] for cell in row.cells[:20])
+        doubtful = self.delimiter == ";" or (self.delimiter != "," and _CROATIAN.search(titles))
+        return Numbers.shown_by(cells, stated=decimal, usual=None if doubtful else ".")
 
     def find_columns(self, fits: Callable[[Sequence[Heading]], bool]) -> "Columns | None":
         """The table under a row whose headings fit. What stands above it is a title."""

@@ -92,6 +92,7 @@ def test_expom(write):
 
 
 def test_expom_damage(write):
+    assert "lacks bands' widths" in " ".join(read(write(EXPOM.replace("Band Width", "Other"))).notes)
     assert "line 9: the bands do not add up" in refusal(write(EXPOM.replace("12.0", "1.2")))
     assert math.isnan(series(read(write(EXPOM[: EXPOM.index("2.0\t9")])), 1)[1][1])
     assert "announces 3" in " ".join(read(write(EXPOM.replace("samples:\t2", "samples:\t3"))).notes)

@@ -89,6 +89,16 @@ def test_a_thousands_separator_is_never_guessed(write):
     assert levels(read(path, decimal=",")) == [(1.8e9, "e", 6.5)]
 
 
+def test_a_point_under_croatian_headings_may_separate_thousands(write):
+    assert "--decimal" in refusal(write("Frekvencija (MHz)\tVrijednost\tJedinica\n1.800\t6\tV/m\n"))
+
+
+def test_the_decimal_option_leaves_a_file_alone_that_shows_the_other_mark(write):
+    assert levels(read(write("f (MHz),value,unit\n100.125,6.5,V/m\n"), decimal=",")) == [
+        (100.125e6, "e", 6.5)
+    ]
+
+
 def test_mega_or_milli_is_never_guessed(write):
     path = write("FREQUENCY,VALUE,UNIT\n9E8,1,MW/CM2\n9E8,1,V/M\n")
     assert "--unit 'mW/CM2'" in refusal(path)
