@@ -91,8 +91,20 @@ class BandResult:
 
     @property
     def ratio(self) -> float | None:
-        """`value` over `limit`."""
-        return None if self.value is None else self.value / self.limit
+        """`value` over `limit`; for a spectrum, whose bins each have their own limit, its highest share."""
+        if self.value is None:
+            return None
+        if self.kind is not BandKind.SPECTRUM:
+            return self.value / self.limit
+        shares = self.shares.values()
+        return max(
+            ((share.value or 0.0) ** (1 if share.of == self.ratio_of else 0.5) for share in shares),
+            default=0.0,
+        )
+
+    @property
+    def highest_limit(self) -> float:
+        return max((share.highest_limit for share in self.shares.values()), default=self.limit)
 
     @property
     def ratio_of(self) -> Of:

@@ -108,12 +108,19 @@ class Corrector:
         weight *= traces.bin_fraction(frequency_hz, noise_bandwidth_hz)
         noise = None
         if trace.unit == "dBm" and self._noise_dbm_hz is not None:
-            noise_mw = 10 ** ((self._noise_dbm_hz + trace.attenuation_db) / 10) * noise_bandwidth_hz
-            noise = weight * noise_mw * (_PEAK_OVER_MEAN_NOISE if trace.detector is Detector.PEAK else 1.0)
+            noise = weight * own_noise_mw(self._noise_dbm_hz, trace)
         spacing_hz = (trace.stop_hz - trace.start_hz) / max(1, frequency_hz.size - 1)
         bound = traces.detector_bound(trace.detector, spacing_hz, trace.rbw_hz)
         resolves = traces.resolves_carriers(planned_hz[0], spacing_hz, trace.rbw_hz)
         return Grid(frequency_hz, unit, weight, noise, bound, resolves, trace.rbw_hz)
+
+
+def own_noise_mw(noise_dbm_hz: float, trace: Trace) -> float:
+    """What a point of this trace may read with nothing at the input."""
+    mean_mw = (
+        math.pow(10, (noise_dbm_hz + trace.attenuation_db) / 10) * trace.rbw_hz * trace.noise_bandwidth_factor
+    )
+    return mean_mw * (_PEAK_OVER_MEAN_NOISE if trace.detector is Detector.PEAK else 1.0)
 
 
 def add_axes(pieces: Sequence[Piece]) -> Piece:

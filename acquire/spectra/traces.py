@@ -125,6 +125,9 @@ def detector_bound(detector: Detector, spacing_hz: float, rbw_hz: float) -> Boun
     """How the true power relates to what this detector reads."""
     if detector is Detector.PEAK:
         return Bound.at_most("peak detector or max-hold")
+    if detector in (Detector.LOG_AVERAGE, Detector.VOLTAGE_AVERAGE) and spacing_hz > 1.01 * rbw_hz:
+        # A carrier fills only part of such a bin, and averaging anything but power dilutes it without limit.
+        return Bound.at_least("averaging detector with points further apart than the RBW")
     if detector is Detector.LOG_AVERAGE:
         return Bound(1.0, 10**0.251, ("log-averaged trace",))
     if detector is Detector.VOLTAGE_AVERAGE:

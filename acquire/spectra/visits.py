@@ -49,6 +49,9 @@ class Calibrator:
         band = self._bands[visit.band]
         chain, first = self._method.chains[band.source], visit.sweeps[0]
         bound, notes, partial = _visit_bound(visit, chain), _notes(visit, chain), not visit.complete
+        if partial and any(sweep.overloaded for sweep in visit.sweeps):
+            # A partial reading below the standing one is passed over, and its overload must not be.
+            return Reading(band=band.name, t_s=visit.t_s, field=self._broken(visit, band), notes=notes)
         field: Field
         if isinstance(first.data, ProbeReading):
             field = _level(first.data)
@@ -64,6 +67,10 @@ class Calibrator:
                     field = self._turned[band.name].add(first.axis, field)
                 notes, partial = (*notes, manual.NOTE), partial or first.axis != "z"
         return Reading(band=band.name, t_s=visit.t_s, field=field, partial=partial, notes=notes)
+
+    def _broken(self, visit: Visit, band: Band) -> Field:
+        is_trace = band.kind is BandKind.SPECTRUM and isinstance(visit.sweeps[0].data, Trace)
+        return self._spectrum(visit, band, _BROKEN_OFF) if is_trace else Level(math.nan)
 
     def explain(self, visit: Visit) -> tuple[str, ...]:
         """The corrections, worked through for the strongest point of one trace."""

@@ -2,41 +2,35 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from acquire.assess.layout import span
-from acquire.assess.result import BandResult, Ends, Result, Verdict
-from acquire.assess.scan import LIMIT
-from acquire.assess.wording import interval, listed, number, printable, sum_name
+from acquire.assess.result import BandResult, Result
+from acquire.assess.wording import interval, listed, number, sum_name
+from acquire.fields import BandKind
 from acquire.limits.model import SUM_KEYS
+from acquire.terminal.parts import amount, new_table, plain, print_list, short_span, verdict_text
 from acquire.units import format_duration
 
-VERDICT_STYLES = {
-    Verdict.COMPLIANT: "bold green",
-    Verdict.EXCEEDED: "bold red",
-    Verdict.INCONCLUSIVE: "bold yellow",
-}
 _BANDS_SHOWN = 60
 _LABEL_WIDTH, _COLUMN_WIDTH = 24, 18  # side by side
 
 
 def print_result(result: Result, console: Console) -> None:
-    console.print(_text(f"{result.limits_title}; zone {result.zone}", "bold"))
+    console.print(plain(f"{result.limits_title}; zone {result.zone}", "bold"))
     shown = _strongest(result.bands)
     console.print()
     console.print(_bands_table(shown))
     if len(shown) < len(result.bands):
-        console.print(_text(f"The {len(result.bands) - len(shown)} weaker bands are in --json.", "dim"))
+        console.print(plain(f"The {len(result.bands) - len(shown)} weaker bands are in --json.", "dim"))
     console.print()
     console.print(_sums_table(result))
-    _print_list(console, "Flags", _flags(shown))
-    _print_list(console, "Notes", (*result.notes, *_left_out(result)))
+    print_list(console, "Flags", _flags(shown))
+    print_list(console, "Notes", (*result.notes, *_left_out(result)))
     console.print()
-    console.print(Text.assemble("Verdict: ", _verdict(result), f" ({_basis(result)})"))
-    _print_list(console, "", result.reasons)
+    console.print(Text.assemble("Verdict: ", verdict_text(result.verdict), f" ({_basis(result)})"))
+    print_list(console, "", result.reasons)
 
 
 def print_side_by_side(results: Sequence[Result] | Mapping[str, Result], console: Console) -> None:
@@ -50,7 +44,7 @@ def print_side_by_side(results: Sequence[Result] | Mapping[str, Result], console
         if first:
             console.print()
         console.print(_comparison(columns[first : first + per_table]))
-    _print_list(
+    print_list(
         console, "Reasons", (f"{name}: {reason}" for name, result in columns for reason in result.reasons)
     )
     owners: dict[str, list[str]] = {}
@@ -61,36 +55,45 @@ def print_side_by_side(results: Sequence[Result] | Mapping[str, Result], console
         note if len(names) == len(columns) else f"{', '.join(names)}: {note}"
         for note, names in owners.items()
     )
-    _print_list(console, "Notes", notes)
+    print_list(console, "Notes", notes)
 
 
 def _comparison(columns: Sequence[tuple[str, Result]]) -> Table:
-    table = _table("Sum (limit 1)", *(name for name, _ in columns))
+    table = new_table("Sum (limit 1)", *(name for name, _ in columns))
     for key in SUM_KEYS:
         totals = [result.sums[key] for _, result in columns]
         if known := next(filter(None, totals), None):
-            table.add_row(f"{key}, of {known.of}", *(_amount(total) if total else "-" for total in totals))
+            table.add_row(f"{key}, of {known.of}", *(amount(total) if total else "-" for total in totals))
     table.add_section()
     table.add_row("Decision rule", *(result.policy.decision_rule for _, result in columns))
     table.add_row(
         "Verdict",
-        *(Text.assemble(_verdict(result), "\nprovisional" * result.provisional) for _, result in columns),
+        *(
+            Text.assemble(verdict_text(result.verdict), "\nprovisional" * result.provisional)
+            for _, result in columns
+        ),
     )
     return table
 
 
 def _bands_table(bands: Sequence[BandResult]) -> Table:
-    table = _table("Band", "Frequency", "Value", "Limit", "Of limit")
+    table = new_table("Band", "Frequency", "Value", "Limit", "Of limit")
     for band in bands:
         value = "no reading" if band.value is None else f"{band.value:.4g} {band.unit}"
         ratio = "" if band.ratio is None else f"{_percent(band.ratio)} of {band.ratio_of}"
-        frequency = _short_span(band.start_hz, band.stop_hz)
-        table.add_row(_text(band.name), frequency, value, f"{band.limit:.4g}", ratio)
+        frequency = short_span(band.start_hz, band.stop_hz)
+        table.add_row(plain(band.name), frequency, value, _limit(band), ratio)
         if band.unexplained is not None:
             table.add_row("  not in the bands", "", f"{band.unexplained:.4g} {band.unit}", style="dim")
     for column in table.columns[1:]:
         column.no_wrap = True
     return table
+
+
+def _limit(band: BandResult) -> str:
+    if band.kind is not BandKind.SPECTRUM or band.highest_limit < 1.05 * band.limit:
+        return f"{band.limit:.4g}"
+    return f"≥ {band.limit:.3g}"
 
 
 def _sums_table(result: Result) -> Table:
@@ -103,29 +106,10 @@ def _sums_table(result: Result) -> Table:
         ],
     }
     extras = {heading: cells for heading, cells in extras.items() if any(cells)}
-    table = _table("Sum (limit 1)", "Provisional" if result.provisional else "Highest", "Of", *extras)
+    table = new_table("Sum (limit 1)", "Provisional" if result.provisional else "Highest", "Of", *extras)
     for total, *cells in zip(totals, *extras.values(), strict=True):
-        table.add_row(_text(sum_name(total)), _amount(total), total.of, *cells)
+        table.add_row(plain(sum_name(total)), amount(total), total.of, *cells)
     return table
-
-
-def _table(*headings: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for place, heading in enumerate(headings):
-        table.add_column(_text(heading), justify="right" if place else "left", overflow="fold")
-    return table
-
-
-def _print_list(console: Console, heading: str, lines: Iterable[str]) -> None:
-    grid = Table.grid(padding=(0, 1))
-    grid.add_column()
-    grid.add_column(overflow="fold")
-    for line in lines:
-        grid.add_row("-", _text(line))
-    if grid.row_count:
-        if heading:
-            console.print(Text(f"\n{heading}", "bold"))
-        console.print(grid)
 
 
 def _strongest(bands: Sequence[BandResult]) -> list[BandResult]:
@@ -146,7 +130,7 @@ def _flags(bands: Iterable[BandResult]) -> list[str]:
 def _left_out(result: Result) -> Iterator[str]:
     single = any(band.start_hz == band.stop_hz for band in result.bands)
     for field in dict.fromkeys(gap.field for gap in result.left_out):
-        ranges = (_short_span(gap.start_hz, gap.stop_hz) for gap in result.left_out if gap.field == field)
+        ranges = (short_span(gap.start_hz, gap.stop_hz) for gap in result.left_out if gap.field == field)
         yield f"Not assessed{', single frequencies apart' * single}: {field} at {', '.join(ranges)}."
 
 
@@ -158,29 +142,5 @@ def _basis(result: Result) -> str:
     return f"{lasted} long, {window} window, {rule}"
 
 
-def _verdict(result: Result) -> Text:
-    return Text(result.verdict.upper(), VERDICT_STYLES[result.verdict])
-
-
-def _amount(ends: Ends) -> Text:
-    if ends.low > LIMIT:
-        return Text(interval(ends), VERDICT_STYLES[Verdict.EXCEEDED])
-    within = ends.high is not None and ends.high <= LIMIT
-    return Text(interval(ends), "" if within else VERDICT_STYLES[Verdict.INCONCLUSIVE])
-
-
 def _percent(ratio: float) -> str:
     return f"{100 * float(number(ratio)):.10g} %" if ratio >= 0.9995 else f"{100 * ratio:.3g} %"
-
-
-def _short_span(start_hz: float, stop_hz: float) -> str:
-    """Such as 925-960 MHz."""
-    start, _, stop = span(start_hz, stop_hz).partition(" to ")
-    if not stop:
-        return start
-    digits, unit = start.split()
-    return f"{digits if stop.split()[1] == unit else start}-{stop}"
-
-
-def _text(words: str, style: str = "") -> Text:
-    return Text(printable(words), style)

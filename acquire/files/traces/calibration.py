@@ -165,12 +165,9 @@ def _detection_bound(trace: SavedTrace, spacing_hz: float, rbw_hz: float) -> Bou
     bound = traces.detector_bound(trace.detector, spacing_hz, rbw_hz) * trace.mode
     if trace.stepped and spacing_hz > rbw_hz:
         bound *= Bound(0.0, math.inf, ("receiver steps wider than the RBW",))
-    if trace.detector in (Detector.LOG_AVERAGE, Detector.VOLTAGE_AVERAGE) and spacing_hz > 1.01 * rbw_hz:
-        # A carrier fills only part of such a bin, and averaging anything but power dilutes it without limit.
-        bound *= Bound.at_least("averaging detector with points further apart than the RBW")
     # A narrow video filter averages the logarithm before the detector sees it. Peaks outlast mild smoothing.
     narrow_hz = {Detector.SAMPLE: rbw_hz / 3, Detector.PEAK: rbw_hz / 10}.get(trace.detector, 0.0)
     if trace.vbw_hz and trace.vbw_hz <= narrow_hz and trace.mode.high == 1:
-        smoothed = traces.detector_bound(Detector.LOG_AVERAGE, spacing_hz, rbw_hz)
+        smoothed = traces.detector_bound(Detector.LOG_AVERAGE, 0.0, rbw_hz)
         bound *= Bound(smoothed.low, smoothed.high, ("log-averaged by a VBW far below the RBW",))
     return bound
