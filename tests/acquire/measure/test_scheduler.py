@@ -122,7 +122,7 @@ def test_compression_from_outside_the_band_is_noticed_at_once(emf, tmp_path):
 
 def test_an_overload_counts_even_if_a_fault_breaks_its_visit_off(emf, tmp_path):
     blocker = {"frequency": "100 MHz", "e": "300 V/m", "bursts": [{"at": "59.9 s", "duration": "0.2 s"}]}
-    faults = [{"instrument": "sa", "kind": "close", "at": "60.1 s", "command": "INP:ATT 20"}]
+    faults = [{"instrument": "sa", "kind": "close", "at": "60.15 s"}]
     run = emf(
         "run", write_setup(tmp_path, sources=[LTE, blocker], faults=faults), "--duration", "6min", "--json"
     )
