@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from acquire.setup.extrapolation import ExtrapolationSection
+from acquire.setup.points import MAX_POINTS, PointSection, SurveySection
 from acquire.setup.server import ServerSection
 from acquire.setup.types import AnyCase, Date, Decibels, Duration, Frequency, Name, Section, UpperCase
 
@@ -111,4 +112,6 @@ class SetupFile(Section):
     extrapolation: list[ExtrapolationSection] = Field(default=[])
     visa: VisaSection = Field(default_factory=VisaSection)
     simulation: SimulationSection | None = None
+    survey: SurveySection = Field(default_factory=SurveySection)
+    points: list[PointSection] = Field(default=[], max_length=MAX_POINTS)
     server: ServerSection | None = None

@@ -192,6 +192,14 @@ class StoredRun:
             ) from error
 
 
+def stored_kind(path: Path) -> Kind | None:
+    """None for any other file."""
+    if not is_stored_run(path):
+        return None
+    with StoredRun(path) as stored:
+        return stored.kind
+
+
 def _connect(path: Path) -> sqlite3.Connection:
     address = f"{path.resolve().as_uri()}?mode=ro"
     connection = sqlite3.connect(address, uri=True, check_same_thread=False)

@@ -1,11 +1,14 @@
 """What a survey sets out to measure. Its file keeps this, so the field names are part of the format."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from acquire.assess import Policy
 from acquire.assess.extrapolation import Extrapolation
 from acquire.assess.uncertainty import Budget
 from acquire.method import Site
+
+State = Literal["measured", "attached", "unfinished", "skipped", "missing"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +67,12 @@ class Entry:
     @property
     def is_skip(self) -> bool:
         return self.segment is None and self.attachment is None
+
+    @property
+    def state(self) -> State:
+        if self.segment is None:
+            return "attached" if self.attachment else "skipped"
+        return "measured" if self.finished else "unfinished"
 
 
 def format_height(height_m: float | None) -> str:

@@ -111,6 +111,10 @@ class SurveyResult:
         return tuple(f"{point.name}: {reason}" for point in points for reason in point.measured.reasons)
 
     @property
+    def advice(self) -> tuple[str, ...]:
+        return tuple(f"{point.name}: {line}" for point in self.points for line in point.advice)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Each once; with the points' names, unless it holds for all that were measured."""
         owners: dict[str, dict[str, None]] = {}

@@ -37,12 +37,12 @@ _TABLES = (
 def write_outline(writer: RunWriter, outline: Outline, setup_text: str) -> None:
     text = _adapter(Outline).dump_json(outline).decode()
     writer.defer("INSERT INTO survey_outlines VALUES (NULL, ?, ?, ?)", (VERSION, setup_text, text))
+    writer.defer("INSERT OR IGNORE INTO meta VALUES ('survey_format', ?)", (str(SURVEY_FORMAT),))
 
 
 def create_tables(writer: RunWriter) -> None:
     for table in _TABLES:
         writer.defer(f"CREATE TABLE IF NOT EXISTS {table}", ())
-    writer.defer("INSERT OR IGNORE INTO meta VALUES ('survey_format', ?)", (str(SURVEY_FORMAT),))
 
 
 def write_entry(writer: RunWriter, entry: Entry) -> None:
@@ -59,7 +59,7 @@ def keep_file(writer: RunWriter, file: KeptFile, data: bytes) -> None:
 
 
 def has_outline(stored: StoredRun) -> bool:
-    return any(True for _ in stored.rows("SELECT 1 FROM meta WHERE key = 'survey_format'"))
+    return bool(list(stored.rows("SELECT 1 FROM meta WHERE key = 'survey_format'")))
 
 
 def read_outline(stored: StoredRun) -> Outline:

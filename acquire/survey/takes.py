@@ -2,12 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from acquire.sources import Outcome, Source
-from acquire.survey.model import Entry
-
-State = Literal["measured", "attached", "unfinished", "skipped", "missing"]
+from acquire.survey.model import Entry, State
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +31,7 @@ class Height:
     def state(self) -> State:
         if self.take is None:
             return "skipped" if self.skip else "missing"
-        if self.take.entry.attachment:
-            return "attached"
-        return "measured" if self.take.entry.finished else "unfinished"
+        return self.take.entry.state
 
     @property
     def highest_standing(self) -> Take | None:

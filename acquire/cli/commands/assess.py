@@ -21,7 +21,12 @@ def command(
     """Assess readings, saved traces, logs or a stored run."""
     from acquire.cli.outcomes import finish
     from acquire.sources import assess_source, explained, load_source
+    from acquire.store.reader import stored_kind
 
+    if len(files) == 1 and facts == Facts() and stored_kind(files[0]) == "survey":
+        from acquire.cli.surveys import finish_survey
+
+        finish_survey(files[0], choices, as_json=as_json, explain=explain)
     source = choices.apply(load_source(files, facts))
     outcomes = []
     for limits in choices.limits(source):

@@ -15,10 +15,14 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Say what a saved file or a stored run holds."""
-    from acquire.store.schema import is_stored_run
+    from acquire.store.reader import stored_kind
     from acquire.terminal.document import print_document
 
-    if is_stored_run(file):
+    if (kind := stored_kind(file)) == "survey":
+        from acquire.survey.documents import describe_survey
+
+        document = describe_survey(file)
+    elif kind:
         from acquire.store.describe import describe_run
 
         document = describe_run(file)
