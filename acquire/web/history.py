@@ -6,6 +6,9 @@ from typing import Literal, Protocol
 
 from acquire.assess.result import Ends, Verdict
 
+# A gap under this part of a step stays inside the step, where it shows as time without a verdict.
+GAPS_PER_STEP = 4
+
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Span:
@@ -34,7 +37,7 @@ class History(Protocol):
     """Called from the server's threads, several at once. It must take no lock that measuring needs."""
 
     def spans(self, start_s: float, end_s: float, step_s: float) -> Iterable[Span]:
-        """What overlaps the period, by start. A source may merge what starts within one step."""
+        """What overlaps the period, by start. It may come merged within `step_s / GAPS_PER_STEP`."""
 
     def active_alarms(self) -> Sequence[Notice]:
         """The raising of each alarm that has not cleared."""

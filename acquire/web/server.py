@@ -18,7 +18,7 @@ _SHUTDOWN_S = 2
 
 @contextmanager
 def serving(endpoint: Endpoint, watcher: PageWatcher, history: History) -> Iterator[str]:
-    """Serves one station's page and API, and gives the URL. Enter it before measuring: the port may be busy."""
+    """Serves one station's page and API, and gives the URL. Enter it first: the port may be busy."""
     from acquire.web.app import station_app
     from acquire.web.live import LiveFeed
 

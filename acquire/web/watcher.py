@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from acquire.assess import Status
+from acquire.assess import Result, Status
 from acquire.evaluation import Evaluation
 from acquire.fields import Reading
 from acquire.limits import ZoneLimits
@@ -13,6 +13,8 @@ from acquire.measure.clock import RealTime
 from acquire.method import Method
 from acquire.records import Event, EventKind, Item, Visit
 from drivers.readings import ProbeReading
+
+_NOTES_EVERY = 10  # snapshots
 
 Link = Literal["waiting", "measuring", "lost"]
 
@@ -37,6 +39,7 @@ class Snapshot:
     utc_s: float | None = None  # None, like `status`, until the run has begun
     status: Status | None = None
     has_exceeded: bool = False
+    result: Result | None = None  # for its notes only, so it may be some snapshots old
     readings: Mapping[str, Reading] = field(default_factory=dict)
     instruments: Mapping[str, Instrument] = field(default_factory=dict)
 
@@ -57,6 +60,7 @@ class PageWatcher:
         self.clock = clock or RealTime().monotonic
         self._every_s = every_s
         self._due_s = -math.inf
+        self._taken = 0
         self._sources = {band.name: band.source for band in method.bands}
         self._instruments = dict.fromkeys(self._sources.values(), Instrument())
         self.snapshot = Snapshot(taken_s=self.clock(), instruments=dict(self._instruments))
@@ -71,12 +75,15 @@ class PageWatcher:
             self._take_snapshot(item, evaluation)
 
     def _take_snapshot(self, item: Item, evaluation: Evaluation) -> None:
+        result = self.snapshot.result if self._taken % _NOTES_EVERY else evaluation.assessor.result()
+        self._taken += 1
         self.snapshot = Snapshot(
             taken_s=self.clock(),
             t_s=item.t_s,
             utc_s=item.utc_s,
             status=evaluation.assessor.status(),
             has_exceeded=evaluation.assessor.exceeded,
+            result=result,
             readings=dict(evaluation.latest),
             instruments=dict(self._instruments),
         )

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from acquire.cli.common import Duration, Explain, Json, RealTime, SetupPath, duration_s
+from acquire.web.option import Serve
 
 
 def command(
@@ -14,6 +15,7 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="RUN", help="The file to create; run-DATE-TIME.emf by default.")
     ] = None,
+    serve: Serve = None,
     real_time: RealTime = False,
     explain: Explain = False,
     as_json: Json = False,
@@ -23,9 +25,11 @@ def command(
     from acquire.cli.running import run_watched
     from acquire.plan.planner import make_plan
     from acquire.setup.reading import read_setup
+    from acquire.web.endpoint import find_endpoint
 
     seconds, plan, path = duration_s(duration), make_plan(read_setup(setup)), out or _free_name()
-    outcome = run_watched(plan, path, seconds, real_time=real_time, explain=explain)
+    endpoint = find_endpoint(serve, plan.setup)
+    outcome = run_watched(plan, path, seconds, real_time=real_time, explain=explain, endpoint=endpoint)
     print(f"Stored in {path}", file=sys.stderr)
     finish([outcome], as_json=as_json)
 

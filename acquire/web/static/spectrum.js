@@ -1,0 +1,101 @@
+// Band totals and the latest sweeps against the limit curve, one quantity at a time.
+
+import { byId, menu, tabs } from "./dom.js";
+import { frequency, number, percent, span } from "./format.js";
+import { axis, colour, draw, label } from "./plot.js";
+
+const DECADES_BELOW = 2.5; // how far the plot reaches under the weakest band
+const ALL = "";
+let quantity = null;
+
+const symbol = (panel) => panel.quantity.replace(/[a-z]$/, (letter) => letter.toUpperCase()).replace("_", " ");
+
+export async function showSpectrum(spectrum, status) {
+  const { panels } = spectrum;
+  byId("spectrum").hidden = !panels.length;
+  if (!panels.length) return;
+  const again = () => showSpectrum(spectrum, status);
+  const panel = panels.find((each) => each.quantity === quantity) ?? panels[0];
+  const choices = panels.map((each) => [each.quantity, `${symbol(each)} field`]);
+  tabs("quantities", panels.length > 1 ? choices : [], panel.quantity, (chosen) => {
+    quantity = chosen;
+    again();
+  });
+  const bands = status.bands.filter((band) => band.quantity === panel.quantity);
+  const zoom = menu("zoom", [[ALL, "All bands"], ...bands.map((band) => [band.name, band.name])], ALL);
+  byId("zoom").onchange = again;
+
+  const traces = [
+    sweeps(panel, false),
+    sweeps(panel, true),
+    totals(bands.filter((band) => band.kind === "broadband"), "Probe total", { color: colour("muted"), width: 1.5, dash: "dash" }),
+    totals(bands.filter((band) => band.kind !== "broadband"), "Band total", { color: colour("navy"), width: 3 }),
+    limit(panel),
+  ];
+  await draw(byId("spectrum-plot"), traces.filter((trace) => trace.x.length), {
+    xaxis: frequencyAxis(panel, bands.find((band) => band.name === zoom)),
+    yaxis: fieldAxis(panel, bands),
+    uirevision: `${panel.quantity} ${zoom}`,
+  });
+}
+
+function limit(panel) {
+  const { frequency_hz: x, value: y } = panel.limit;
+  const text = y.map((level, i) => level && `Limit at ${frequency(x[i])}: ${number(level)} ${panel.unit}`);
+  const line = { color: colour("exceeded"), width: 2 };
+  return { name: "Limit", legendrank: 1, x, y, text, hoverinfo: "text", mode: "lines", line };
+}
+
+/** A level across each band, with a dot in the middle so that a narrow one shows. */
+function totals(bands, name, line) {
+  const known = bands.filter((band) => band.value !== null);
+  const words = (band) =>
+    `${label(band.name)}, ${span(band)}<br>${number(band.value)} ${band.unit} RMS` +
+    `<br>${percent(band.ratio)} of its limit, in ${band.ratio_of}${label(band.flags.map((flag) => `; ${flag}`).join(""))}`;
+  return {
+    name,
+    legendrank: 2,
+    x: known.flatMap((band) => [band.start_hz, Math.sqrt(band.start_hz * band.stop_hz), band.stop_hz, null]),
+    y: known.flatMap((band) => [band.value, band.value, band.value, null]),
+    text: known.flatMap((band) => Array(4).fill(words(band))),
+    hoverinfo: "text",
+    mode: line.dash ? "lines" : "lines+markers",
+    marker: { size: known.flatMap(() => [0, 8, 0, 0]), color: line.color, opacity: 1, line: { width: 0 } },
+    line,
+  };
+}
+
+function sweeps(panel, lines) {
+  const own = panel.sweeps.filter((sweep) => sweep.lines === lines);
+  const joined = (pick) => own.flatMap((sweep) => [...pick(sweep), null]);
+  const words = (sweep) => (level, i) =>
+    `${label(sweep.band)}<br>${number(level)} ${panel.unit} ${lines ? "" : "in the slice "}at ${frequency(sweep.frequency_hz[i])}`;
+  const tint = "#6ba3d6";
+  return {
+    name: lines ? "Latest emissions" : "Latest sweep, per slice",
+    x: joined((sweep) => sweep.frequency_hz),
+    y: joined((sweep) => sweep.value),
+    text: joined((sweep) => sweep.value.map(words(sweep))),
+    hoverinfo: "text",
+    mode: lines ? "markers" : "lines",
+    line: { color: tint, width: 1 },
+    marker: { color: tint, size: 5 },
+  };
+}
+
+function frequencyAxis(panel, band) {
+  const all = panel.limit.frequency_hz;
+  const [from, to] = band ? [band.start_hz, band.stop_hz] : [all[0], all.at(-1)];
+  const margin = band ? 0.04 * Math.log10(to / from) || 0.01 : 0;
+  const range = [Math.log10(from) - margin, Math.log10(to) + margin];
+  const ticks = range[1] - range[0] > 2.5 ? { dtick: byId("spectrum-plot").clientWidth < 500 ? 2 : 1 } : { nticks: 6 };
+  return axis("", { type: "log", range, tickformat: "~s", ticksuffix: "Hz", ...ticks });
+}
+
+function fieldAxis(panel, bands) {
+  const values = bands.map((band) => band.value).filter(Boolean);
+  const levels = [...values, ...panel.limit.value.filter(Boolean)].map(Math.log10);
+  const peaks = panel.sweeps.map((sweep) => Math.log10(Math.max(...sweep.value)));
+  const range = [Math.min(...levels) - DECADES_BELOW, Math.max(...levels, ...peaks) + 0.3];
+  return axis(`${symbol(panel)} (${panel.unit})`, { type: "log", range, dtick: 1, tickformat: "~g" });
+}

@@ -1,0 +1,26 @@
+// One station's page. Every request is relative to the page, so it works under any prefix.
+
+import { showBands } from "./bands.js";
+import { showAlarms, showAlarmsUnknown, showInstruments } from "./health.js";
+import { followHistory } from "./history.js";
+import { follow, getJson, repeat } from "./poll.js";
+import { showSpectrum } from "./spectrum.js";
+import { showBasis, showSums, showVerdict } from "./verdict.js";
+
+let shown = null;
+
+follow("api/v1/status", (status, silentS) => {
+  showVerdict(status, silentS);
+  if (status === shown) return;
+  const first = shown === null;
+  shown = status;
+  for (const show of [showBasis, showSums, showBands, showInstruments]) show(status);
+  if (first) followTheRest();
+});
+
+function followTheRest() {
+  // Where the spectrum fails, so does the status, and the whole page is marked stale.
+  repeat(() => getJson("api/v1/spectrum").then((spectrum) => showSpectrum(spectrum, shown), () => {}), () => 3);
+  repeat(() => getJson("api/v1/alarms?limit=20").then(showAlarms, showAlarmsUnknown), () => 5);
+  followHistory(() => shown.sums);
+}
