@@ -11,7 +11,7 @@ from acquire.assess.feed import Feed
 from acquire.assess.frame import MIN_COVERAGE, ROUNDING
 from acquire.assess.layout import lay_out
 from acquire.assess.policy import DEFAULT_POLICY, Policy
-from acquire.assess.result import BandPeriod, Ends, Period, Result, Status, Verdict
+from acquire.assess.result import BandPeriod, Ends, Glance, Period, Result, Status, Verdict
 from acquire.assess.scan import Judge
 from acquire.assess.tally import Tally, restarted, tally
 from acquire.errors import InputError
@@ -111,6 +111,25 @@ class Assessor:
         frame = self._judge.frame(np.array([self._elapsed(self._now_s)]), self._first_window_s)
         shown = by_key(present(self._judge, frame.provisional))
         return {key: shown[key].ends if key in shown else None for key in SUM_KEYS}
+
+    def glance(self) -> Glance:
+        """What the decision rule holds against 1 in the window that ends now. Cheap enough for each sweep."""
+        frame = self._judge.frame(np.array([self._elapsed(self._now_s)]), self._first_window_s)
+        scan = self._judge.judge(frame)
+        ends: dict[str, tuple[float, float]] = {}
+        for adder, low, high in zip(
+            self._judge.adders, scan.decided_low[:, 0].tolist(), scan.decided_high[:, 0].tolist(), strict=True
+        ):
+            other_low, other_high = ends.get(adder.total.key, (0.0, 0.0))
+            ends[adder.total.key] = max(low, other_low), max(high, other_high)
+        sums = {
+            key: Ends(low=low, high=high if high < math.inf else None) for key, (low, high) in ends.items()
+        }
+        return Glance(sums=sums, covered=bool(frame.covered[0]))
+
+    def hold_s(self, band: str) -> float:
+        """How long a reading of this band stands if no other follows."""
+        return self._feeds[band].lanes[-1].hold_s()
 
     def status(self) -> Status:
         """The window that ends now."""

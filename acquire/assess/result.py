@@ -207,6 +207,14 @@ class Result(Assessment):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Glance:
+    """For alarms. The lower ends are proven; the upper ends hold only in a covered window."""
+
+    sums: Mapping[str, Ends]  # those that some band enters
+    covered: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class BandPeriod:
     name: str
     mean: float | None  # RMS over the time with readings

@@ -10,7 +10,7 @@ from acquire.measure.clock import Timebase
 from acquire.measure.visitor import Visitor
 from acquire.plan.model import PlannedBand
 from acquire.records import Event, EventKind, Item, Sweep, Tick, Visit
-from drivers.errors import InstrumentError
+from drivers.errors import InstrumentError, WrongInstrumentError
 
 FIRST_BACK_OFF_S = 0.25
 LONGEST_BACK_OFF_S = 15.0
@@ -120,9 +120,8 @@ class Scheduler:
     def _back_off(self, error: InstrumentError) -> Iterator[Item]:
         self._visitor.close()
         if not self._failures:
-            yield self._event(
-                EventKind.LOST, str(error), {"since_s": self._clock.monotonic() - self._began_s}
-            )
+            since_s, wrong = self._clock.monotonic() - self._began_s, isinstance(error, WrongInstrumentError)
+            yield self._event(EventKind.LOST, str(error), {"since_s": since_s, "wrong_instrument": wrong})
         self._sleep(min(LONGEST_BACK_OFF_S, FIRST_BACK_OFF_S * 2 ** min(self._failures, 10)))
         self._failures += 1
         yield self._tick()

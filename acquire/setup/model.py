@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 from acquire.setup.extrapolation import ExtrapolationSection
 from acquire.setup.points import MAX_POINTS, PointSection, SurveySection
 from acquire.setup.server import ServerSection
+from acquire.setup.station import StationSection
 from acquire.setup.types import AnyCase, Date, Decibels, Duration, Frequency, Name, Section, UpperCase
 
 MAX_BANDS = 1000
@@ -112,6 +113,7 @@ class SetupFile(Section):
     extrapolation: list[ExtrapolationSection] = Field(default=[])
     visa: VisaSection = Field(default_factory=VisaSection)
     simulation: SimulationSection | None = None
+    station: StationSection = Field(default_factory=StationSection)
     survey: SurveySection = Field(default_factory=SurveySection)
     points: list[PointSection] = Field(default=[], max_length=MAX_POINTS)
     server: ServerSection | None = None

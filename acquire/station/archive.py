@@ -8,14 +8,13 @@ from pathlib import Path
 
 from acquire.errors import InputError
 from acquire.limits import parse_limits
+from acquire.setup.station import LONGEST_INTERVAL_S
 from acquire.station import tables
 from acquire.station.records import Alarm, Summary, Totals
 from acquire.station.tables import Basis, SummaryRow
 from acquire.station.totals import add_up
 from acquire.store import codec
 from acquire.store.reader import Gap, StoredRun
-
-LONGEST_INTERVAL_S = 3600.0
 
 
 class Archive(StoredRun):

@@ -38,7 +38,7 @@ class RunWriter:
         self._layouts: dict[Hashable, tuple[int, str]] = {}
         self._committed_at_s = time.monotonic()
         try:
-            self.connection = sqlite3.connect(path, isolation_level=None)
+            self.connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
             self.connection.execute("PRAGMA journal_mode = WAL")  # readers go on while it writes
             self.connection.execute("PRAGMA synchronous = FULL")  # a commit survives a power cut
         except sqlite3.Error as error:
@@ -118,6 +118,16 @@ class RunWriter:
 
     def add(self, item: Item) -> None:
         """Pass Ticks too: they let waiting rows out while no reading comes."""
+        self.hold(item)
+        if self.is_full or time.monotonic() - self._committed_at_s >= COMMIT_EVERY_S:
+            self.commit()
+
+    @property
+    def is_full(self) -> bool:
+        return self._waiting_bytes > _MOST_WAITING_BYTES
+
+    def hold(self, item: Item) -> None:
+        """As `add`, for a caller that chooses when to commit."""
         if isinstance(item, Visit):
             data = codec.encode_data(item)
             self.defer(_ADD_VISIT, (self.segment, item.t_s, item.utc_s, self._layout_id(item), data))
@@ -125,11 +135,6 @@ class RunWriter:
         elif isinstance(item, Event):
             row = (self.segment, item.t_s, item.utc_s, item.kind.value, item.instrument, item.text)
             self.defer(_ADD_EVENT, (*row, json.dumps(item.data)))
-        if (
-            self._waiting_bytes > _MOST_WAITING_BYTES
-            or time.monotonic() - self._committed_at_s >= COMMIT_EVERY_S
-        ):
-            self.commit()
 
     def defer(self, statement: str, parameters: Sequence[Any]) -> None:
         """Runs with the next commit, in the same transaction as the readings."""
