@@ -9,6 +9,7 @@ from acquire.setup.points import MAX_POINTS, PointSection, SurveySection
 from acquire.setup.server import ServerSection
 from acquire.setup.station import StationSection
 from acquire.setup.types import AnyCase, Date, Decibels, Duration, Frequency, Name, Section, UpperCase
+from acquire.setup.uplink import UplinkSection
 
 MAX_BANDS = 1000
 MAX_INSTRUMENTS = 64
@@ -117,3 +118,4 @@ class SetupFile(Section):
     survey: SurveySection = Field(default_factory=SurveySection)
     points: list[PointSection] = Field(default=[], max_length=MAX_POINTS)
     server: ServerSection | None = None
+    uplink: UplinkSection | None = None
