@@ -115,7 +115,7 @@ def circumstances(stored: StoredRun, segment: Segment) -> tuple[str, ...]:
     """What a result must say of how the run went."""
     gaps = stored.gaps(segment)
     notes = [
-        f"{gap.instrument} gave no reading for {format_duration(gap.duration_s)} from "
+        f"{gap.instrument or 'The station'} gave no reading for {format_duration(gap.duration_s)} from "
         f"{format_utc(gap.start_utc_s)}: {gap.cause}."
         for gap in gaps[:_MOST_GAPS_NOTED]
     ]

@@ -45,6 +45,7 @@ SCHEMA = (
         value REAL
     )""",
     "CREATE INDEX IF NOT EXISTS alarms_by_time ON alarms (t_s)",
+    "CREATE INDEX IF NOT EXISTS visits_by_layout ON visits (layout)",  # finds the layouts that thinning frees
 )
 ADD_SUMMARY = "INSERT OR IGNORE INTO summaries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 ADD_ALARM = "INSERT OR IGNORE INTO alarms VALUES (?, ?, ?, ?, ?, ?, ?, ?)"

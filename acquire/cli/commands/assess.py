@@ -27,6 +27,10 @@ def command(
         from acquire.cli.surveys import finish_survey
 
         finish_survey(files[0], choices, as_json=as_json, explain=explain)
+    if len(files) == 1 and facts == Facts() and stored_kind(files[0]) == "station":
+        from acquire.cli.periods import assess_station
+
+        assess_station(files[0], choices, as_json=as_json, explain=explain)
     source = choices.apply(load_source(files, facts))
     outcomes = []
     for limits in choices.limits(source):

@@ -22,6 +22,10 @@ def command(
         from acquire.survey.documents import describe_survey
 
         document = describe_survey(file)
+    elif kind == "station":
+        from acquire.station.telling import describe_station
+
+        document = describe_station(file)
     elif kind:
         from acquire.store.describe import describe_run
 

@@ -1,0 +1,68 @@
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from acquire.cli.common import Duration, Json, RealTime, SetupPath, duration_s, stop_on_signal
+from acquire.web.option import Serve
+
+_log = logging.getLogger(__name__)
+
+
+def command(
+    setup: SetupPath,
+    out: Annotated[
+        Path, typer.Option(metavar="RUN", help="The file to create, or to carry on in.", show_default=False)
+    ],
+    duration: Duration = None,
+    real_time: RealTime = False,
+    serve: Serve = None,
+    as_json: Json = False,
+) -> None:
+    """Measure unattended until stopped, with summaries and alarms. After a restart it carries on."""
+    from acquire.cli.periods import finish_period
+    from acquire.plan.planner import make_plan
+    from acquire.setup.reading import read_setup
+    from acquire.station.archive import Archive
+    from acquire.station.opening import open_station
+    from acquire.station.telling import period_document
+    from acquire.web.endpoint import find_endpoint
+
+    seconds, plan = duration_s(duration), make_plan(read_setup(setup))
+    endpoint, watchers = find_endpoint(serve, plan.setup), []
+    with ExitStack() as stack:
+        stack.enter_context(_logging_to_stderr())
+        stop = stack.enter_context(stop_on_signal())
+        station = stack.enter_context(open_station(plan, out, real_time=real_time))
+        for warning in plan.warnings:
+            _log.warning("Warning: %s", warning)
+        if endpoint is not None:
+            from acquire.station.history import ArchiveHistory
+            from acquire.web.server import serving
+            from acquire.web.watcher import PageWatcher
+
+            watchers.append(PageWatcher(plan.method, plan.limits))
+            url = stack.enter_context(
+                serving(endpoint, watchers[0], ArchiveHistory(out, station.active_alarms))
+            )
+            _log.info("The live page is at %s", url)
+        _log.info("Measuring into %s.%s", out, "" if seconds else " Ctrl-C stops the station.")
+        station.run(seconds, stop, watchers)
+    with Archive(out) as archive:
+        finish_period(period_document(archive, after_id=station.first_id - 1), as_json=as_json)
+
+
+@contextmanager
+def _logging_to_stderr() -> Iterator[None]:
+    logger, handler = logging.getLogger("acquire"), logging.StreamHandler()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
