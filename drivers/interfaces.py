@@ -53,6 +53,9 @@ class AxisSwitch(Instrument, Protocol):
     def select(self, axis: Axis) -> None:
         """Returns once the switch has settled on the axis."""
 
+    def confirm(self) -> None:
+        """Called after each sweep. Raises if the switch is known to have left the axis."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class AnalyzerSpec:
@@ -145,4 +148,5 @@ class Driver:
     spec: Callable[[Options], Spec]  # raises ValueError for options that do not go together
     create: Callable[[Connection], Instrument]  # touches nothing until connect()
     options: tuple[Option, ...] = ()
+    models: str = ""  # a regular expression, sought in a model's name in capitals and digits, such as EP601
     unconfirmed: tuple[str, ...] = ()  # commands that rest on no manual and no working program

@@ -19,6 +19,7 @@ class ScpiSwitch:
         self._settle_s = _spec(connection.options).settle_s
         self._has_error_queue = connection.options.get("error_queue", True)
         self._link = Link(connection, serial=SerialSettings(9600))
+        self._axis: Axis | None = None
 
     def connect(self) -> Identity:
         with self._link.exchange():
@@ -41,7 +42,13 @@ class ScpiSwitch:
                 scpi.check_errors(link, f"'{command}'")
             if self._settle_s:
                 self._clock.sleep(self._settle_s)
-            if query := self._options.get("readback"):
+            self._axis = axis
+            self.confirm()
+
+    def confirm(self) -> None:
+        link, axis = self._link, self._axis
+        if query := self._options.get("readback"):
+            with link.exchange():
                 answer, expected = link.query(query), self._options[f"{axis}_answer"]
                 if scpi.canonical(answer) != scpi.canonical(expected):
                     raise SettingError(
@@ -90,7 +97,12 @@ DRIVER = Driver(
             example='"20 ms"',
             default=_SETTLE_S,
         ),
-        Option(name="readback", type="text", help="A query that tells the position", example='"ROUT:CLOS?"'),
+        Option(
+            name="readback",
+            type="text",
+            help="A query that tells the position; without it a stuck or reset switch goes unnoticed",
+            example='"ROUT:CLOS?"',
+        ),
         *(
             Option(
                 name=f"{axis}_answer",

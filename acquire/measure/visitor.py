@@ -10,7 +10,7 @@ from acquire.records import AXES, Sweep
 from acquire.units import format_frequency
 from drivers.errors import SettingError, WrongInstrumentError
 from drivers.interfaces import Analyzer, AnalyzerSpec, AxisSwitch, Clock, Digitizer, Instrument, Probe
-from drivers.readings import Axis, CaptureRequest, Identity, ProbeReading, SweepRequest
+from drivers.readings import Axis, CaptureRequest, Identity, ProbeReading, SweepRequest, Trace
 
 
 class Visitor:
@@ -28,7 +28,7 @@ class Visitor:
         self._switch = switch
         self._identities: dict[str, Identity] = {}
         if isinstance(planned.spec, AnalyzerSpec):
-            self.attenuator = Attenuator(cast(Analyzer, instrument).sweep, planned.spec, clock)
+            self.attenuator = Attenuator(self._sweep, planned.spec, clock)
 
     def connect(self) -> dict[str, Identity]:
         """The identities by instrument name. After the first time, they must stay the same."""
@@ -73,6 +73,12 @@ class Visitor:
                     reading = cast(Probe, self._instrument).read()
                     _check_probe(reading, planned.band.quantity.name, part)
                     yield Sweep(part=index, axis=None, data=reading)
+
+    def _sweep(self, request: SweepRequest) -> Trace:
+        trace = cast(Analyzer, self._instrument).sweep(request)
+        if self._switch is not None:
+            self._switch.confirm()  # it may have lost its power during the sweep
+        return trace
 
 
 def _check_probe(reading: ProbeReading, quantity: str, part: Part) -> None:

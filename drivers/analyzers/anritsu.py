@@ -55,6 +55,7 @@ _MS2090A = replace(
 DRIVER = scpi_driver(
     name="anritsu",
     family="Anritsu MS2720T or MS2090A",
+    models=r"MS272\d|MS2090",
     example_resource="TCPIP::192.0.2.16::9001::SOCKET",
     spec=AnalyzerSpec(
         min_hz=9e3,

@@ -227,6 +227,7 @@ class Srm3006:
 DRIVER = Driver(
     name="narda-srm3006",
     summary="Narda SRM-3006 selective radiation meter with a three-axis antenna",
+    models="SRM(3006|$)",
     example_resource="ASRL/dev/ttyUSB0::INSTR",
     spec=_spec,
     create=Srm3006,

@@ -32,6 +32,7 @@ _DSA800 = Dialect(
 DRIVER = scpi_driver(
     name="rigol-dsa800",
     family="Rigol DSA800",
+    models=r"DSA[78]\d\d",
     example_resource="TCPIP::192.0.2.14::INSTR",
     spec=AnalyzerSpec(
         min_hz=9e3,

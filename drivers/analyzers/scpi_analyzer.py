@@ -373,6 +373,7 @@ def scpi_driver(
     *,
     name: str,
     family: str,
+    models: str,
     example_resource: str,
     spec: AnalyzerSpec,
     dialects: tuple[Dialect, ...],
@@ -387,6 +388,7 @@ def scpi_driver(
     return Driver(
         name=name,
         summary=f"{family} spectrum analyzer",
+        models=models,
         example_resource=example_resource,
         spec=spec_for,
         create=lambda connection: ScpiAnalyzer(connection, family, dialects, spec.overhead_s),

@@ -40,6 +40,7 @@ _SSA3000X = Dialect(
 DRIVER = scpi_driver(
     name="siglent-ssa3000x",
     family="Siglent SSA3000X",
+    models=r"SSA3\d+X",
     example_resource="TCPIP::192.0.2.15::5025::SOCKET",
     spec=AnalyzerSpec(
         min_hz=9e3,

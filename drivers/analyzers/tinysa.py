@@ -163,6 +163,7 @@ class TinySa:
 DRIVER = Driver(
     name="tinysa",
     summary="tinySA and tinySA Ultra; an upper bound only",
+    models="TINYSA",
     example_resource="ASRL/dev/ttyACM0::INSTR",
     spec=lambda options: _SPECS[_model(options)],
     create=TinySa,

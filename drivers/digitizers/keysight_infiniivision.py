@@ -51,6 +51,7 @@ class InfiniiVision(Scope):
 DRIVER = Driver(
     name="keysight-infiniivision",
     summary="Keysight InfiniiVision oscilloscope on the analog outputs of an E or B sensor",
+    models=r"INFINIIVISION|(DSO|MSO|EDU)X[1-46]\d{3}",
     example_resource="TCPIP::192.0.2.30::5025::SOCKET",
     spec=partial(scope_spec, overhead_s=1.0),
     create=InfiniiVision,

@@ -109,6 +109,7 @@ def _spec(options: Options) -> DigitizerSpec:
 DRIVER = Driver(
     name="metrolab-thm1176",
     summary="Metrolab THM1176 and TFM1186 three-axis magnetometers, B up to 1 kHz",
+    models="THM1176|TFM1186",
     example_resource="USB0::0x1BFA::0x0498::0000803::INSTR",
     spec=_spec,
     create=Thm1176,

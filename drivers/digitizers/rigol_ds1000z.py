@@ -115,6 +115,7 @@ class Ds1000z(Scope):
 DRIVER = Driver(
     name="rigol-ds1000z",
     summary="Rigol DS1000Z oscilloscope on the analog outputs of an E or B sensor",
+    models=r"(DS|MSO)1\d\d[04]Z",
     example_resource="TCPIP::192.0.2.31::INSTR",
     spec=partial(scope_spec, overhead_s=3.0),
     create=Ds1000z,

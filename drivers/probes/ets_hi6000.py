@@ -110,6 +110,7 @@ class Hi6000:
 DRIVER = Driver(
     name="ets-hi6000",
     summary="ETS-Lindgren HI-60xx and HI-61xx isotropic E-field probes",
+    models=r"HI6[01]\d\d",
     example_resource="ASRL/dev/ttyUSB0::INSTR",
     spec=lambda options: _rating(options).spec(options, read_s=0.1),
     create=Hi6000,

@@ -131,6 +131,7 @@ class Hi4400:
 DRIVER = Driver(
     name="holaday-hi4400",
     summary="Holaday/ETS-Lindgren HI-4422, HI-4433, HI-4455 and HI-4457 isotropic E- and H-field probes",
+    models=r"HI44\d\d",
     example_resource="ASRL/dev/ttyUSB0::INSTR",
     spec=lambda options: _RATINGS[options["model"]].spec(options, read_s=0.2),
     create=Hi4400,

@@ -124,6 +124,7 @@ class LsProbe:
 DRIVER = Driver(
     name="lumiloop-lsprobe",
     summary="LumiLoop LSProbe 1.2 and 2.0 isotropic E-field probes, through the vendor's TCP server",
+    models="LSPROBE",
     example_resource="TCPIP::127.0.0.1::10000::SOCKET",
     spec=lambda options: _RATINGS[_variant(options)].spec(options, read_s=0.05),
     create=LsProbe,

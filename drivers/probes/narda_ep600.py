@@ -143,6 +143,7 @@ class Ep600:
 DRIVER = Driver(
     name="narda-ep600",
     summary="Narda/PMM EP-600 to EP-604 isotropic E-field probes",
+    models="EP60[0-4X]",
     example_resource="ASRL/dev/ttyUSB0::INSTR",
     spec=lambda options: _rating(options).spec(options, read_s=0.1),
     create=Ep600,

@@ -167,6 +167,7 @@ class Nbm550:
 DRIVER = Driver(
     name="narda-nbm550",
     summary="Narda NBM-550 broadband meter with an isotropic E- or H-field probe",
+    models=r"NBM(550|$)|^[EH]F\d{4}$",
     example_resource="ASRL/dev/ttyUSB0::INSTR",
     spec=lambda options: _rating(options).spec(options, read_s=0.2),
     create=Nbm550,
