@@ -7,5 +7,6 @@ _ROOT = Path(__file__).resolve().parent.parent
 CONFIGS = _ROOT / "configs"
 BAND_PLANS = CONFIGS / "band-plans"
 SCENES = CONFIGS / "scenes"
+TABLES = CONFIGS / "tables"
 DEMO = CONFIGS / "demo.toml"
 DEFINITIONS = _ROOT / "sim" / "definitions"

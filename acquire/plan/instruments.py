@@ -1,5 +1,6 @@
 """Resolves a setup's instruments: driver, options, correction tables, axes and uncertainty budget."""
 
+from acquire import shipped
 from acquire.assess.uncertainty import Budget, Term
 from acquire.errors import InputError
 from acquire.files.corrections import read_antenna, read_cable
@@ -119,7 +120,9 @@ def _antenna(section: InstrumentSection, spec: Spec) -> AntennaSection | None:
 def _front_end(setup: Setup, section: InstrumentSection, antenna: AntennaSection) -> FrontEnd:
     return FrontEnd(
         field=antenna.field,
-        antenna=read_antenna(setup.locate(antenna.factor), antenna.field) if antenna.factor else None,
+        antenna=read_antenna(setup.locate(antenna.factor, shipped.TABLES), antenna.field)
+        if antenna.factor
+        else None,
         cable=read_cable(setup.locate(section.cable)) if section.cable else None,
         gain_db=section.gain,
     )

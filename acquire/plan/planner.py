@@ -10,6 +10,7 @@ from acquire.fields import BandKind
 from acquire.limits import LimitSet, load_limits
 from acquire.method import Method, Site
 from acquire.plan.bands import plan_bands
+from acquire.plan.examples import refuse_examples
 from acquire.plan.instruments import plan_instruments
 from acquire.plan.model import Plan, PlannedBand, PlannedInstrument
 from acquire.setup.reading import Setup, at
@@ -49,6 +50,8 @@ def _make_plan(setup: Setup) -> Plan:
     untimed, notes = plan_bands(setup, instruments)
     bands = tuple(_timed(planned, untimed) for planned in untimed)
     simulated = file.simulation is not None or file.visa.library.endswith("@sim")
+    if not simulated:
+        refuse_examples(setup, instruments)
     method = Method(
         site=site_of(setup),
         zone=limits.zone,
