@@ -1,0 +1,1 @@
+"""First contact: tries a setup on its instruments, and records the exchange."""
