@@ -1,0 +1,1 @@
+"""A stored run as tables: for files that other programs read, and for numpy."""

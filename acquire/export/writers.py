@@ -1,0 +1,154 @@
+"""A table as a file. Each writer streams, and returns how many rows it wrote."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+from acquire.errors import InputError
+from acquire.export.table import Block, Cell, Table
+from acquire.quantities import Floats
+from acquire.records import format_utc
+
+XLSX_ROWS = 1_048_576  # of a sheet, its heading included
+_XLSX_LETTERS = 32_767
+# Also after a semicolon or a line's end, where a spreadsheet set to another separator starts a cell.
+_FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])')
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write_csv(table: Table, path: Path) -> int:
+    rows = 0
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(table.columns) + "\r\n")
+        for block in table.blocks():
+            # A sweep's many rows share their first cells, so those are spelt once.
+            head = ",".join(map(_csv_cell, table.head(block)))
+            tails = ([_csv_number(value) for value in array.tolist()] for array in block.arrays)
+            file.writelines(
+                ",".join(row) + "\r\n" for row in zip(repeat(head, block.rows), *tails, strict=True)
+            )
+            rows += block.rows
+    return rows
+
+
+def write_jsonl(table: Table, path: Path) -> int:
+    """A sweep is one line, with lists."""
+    lines = 0
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        for block in table.blocks():
+            file.write(_json(_record(table, block)) + "\n")
+            lines += 1
+    return lines
+
+
+def write_geojson(table: Table, path: Path) -> int:
+    features = []
+    for block in table.blocks():
+        properties = _record(table, block)
+        position = [properties.pop("longitude"), properties.pop("latitude")]
+        geometry = None if None in position else {"type": "Point", "coordinates": position}
+        features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+    if features and not any(feature["geometry"] for feature in features):
+        raise InputError(
+            "GeoJSON needs latitude and longitude, and the setup gave none. "
+            "Export to CSV with --what points instead."
+        )
+    path.write_text(_json({"type": "FeatureCollection", "features": features}) + "\n", encoding="utf-8")
+    return len(features)
+
+
+def write_xlsx(table: Table, path: Path) -> int:
+    from openpyxl import Workbook
+    from openpyxl.utils import get_column_letter
+
+    if not sum(block.rows for block in _within_a_sheet(table)):  # quick, beside writing them
+        return 0
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet(table.name)
+    sheet.freeze_panes = "A2"
+    for number, column in enumerate(table.columns, 1):
+        wide = column.endswith("_utc") or column in ("band", "point")
+        sheet.column_dimensions[get_column_letter(number)].width = 24 if wide else max(len(column) + 2, 12)
+    rows = 0
+    try:
+        sheet.append(table.columns)
+        for block in _within_a_sheet(table):
+            head = table.head(block)
+            for _, *tail in zip(range(block.rows), *map(_numbers, block.arrays), strict=True):
+                sheet.append([*(_xlsx_cell(sheet, cell) for cell in head), *tail])
+            rows += block.rows
+    finally:
+        workbook.save(path)  # which also removes openpyxl's own temporary file
+    return rows
+
+
+WRITERS: dict[str, Callable[[Table, Path], int]] = {
+    ".csv": write_csv,
+    ".xlsx": write_xlsx,
+    ".jsonl": write_jsonl,
+    ".ndjson": write_jsonl,
+    ".geojson": write_geojson,
+}
+
+
+def _within_a_sheet(table: Table) -> Iterator[Block]:
+    rows = 1
+    for block in table.blocks():
+        if (rows := rows + block.rows) > XLSX_ROWS:
+            raise InputError(
+                f"An XLSX sheet holds {XLSX_ROWS:,} rows, and these {table.name} need more. Use .csv or "
+                ".jsonl, choose less with --from, --to or --band, or take --what readings or summaries."
+            )
+        yield block
+
+
+def _csv_number(value: float) -> str:
+    return f"{value:.12g}" if math.isfinite(value) else ""
+
+
+def _csv_cell(cell: Cell) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, datetime):
+        return format_utc(cell.timestamp())
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if not isinstance(cell, str):
+        return _csv_number(cell)
+    text = _FORMULA.sub(r"\1'", cell)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _xlsx_cell(sheet: Any, cell: Cell) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if isinstance(cell, datetime):
+        written = WriteOnlyCell(sheet, cell.replace(tzinfo=None))
+        written.number_format = "yyyy-mm-dd hh:mm:ss.000"
+        return written
+    if isinstance(cell, str) and cell:
+        written = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", cell)[:_XLSX_LETTERS])
+        written.data_type = "s"  # whatever it starts with
+        return written
+    return None if cell == "" else cell
+
+
+def _numbers(array: Floats) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in array.tolist()]
+
+
+def _record(table: Table, block: Block) -> dict[str, Any]:
+    head = [
+        format_utc(cell.timestamp()) if isinstance(cell, datetime) else cell for cell in table.head(block)
+    ]
+    return dict(zip(table.columns, [*head, *map(_numbers, block.arrays)], strict=True))
+
+
+def _json(document: Any) -> str:
+    return json.dumps(document, allow_nan=False, separators=(",", ":"))
