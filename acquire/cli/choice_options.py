@@ -20,7 +20,7 @@ def _option(flag: str, metavar: str, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Assessment", show_default=False)
 
 
-def _choices(
+def parse_choices(
     zone: Annotated[
         list[str] | None, _option("--zone", "ZONE", "sensitive, public or occupational. Repeat to compare.")
     ] = None,
@@ -71,4 +71,4 @@ def _uncertainty_db(text: str) -> float:
 
 def with_choices(command: Callable[..., None]) -> Callable[..., None]:
     """Replaces a Typer command's `choices` parameter with these options."""
-    return with_options(command, "choices", _choices)
+    return with_options(command, "choices", parse_choices)
