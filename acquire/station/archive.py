@@ -103,6 +103,11 @@ class Archive(StoredRun):
             steps = groupby(rows, lambda row: row.start_utc_s // step_s)
             return sorted((add_up(own, self.basis) for _, own in steps), key=lambda row: row.start_utc_s)
 
+    def notes(self, segment: int) -> list[str]:
+        """What the readings of a segment said of themselves. A result that rests on them carries it."""
+        query = "SELECT text FROM notes WHERE segment = ? ORDER BY rowid"
+        return [text for (text,) in self.rows(query, (segment,))] if self._begun else []
+
     def all_gaps(self, start_utc_s: float = -math.inf, end_utc_s: float = math.inf) -> list[Gap]:
         """Of every segment. The station's own downtime is among them, with no instrument's name."""
         return [

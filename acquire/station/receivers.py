@@ -84,7 +84,7 @@ def _reveal(secret: Secret, setup: Setup) -> str:
 class _NoRedirects(HTTPRedirectHandler):
     """A redirect would turn the POST into a GET, lose the alarm and pass the token on."""
 
-    def redirect_request(self, *_: Any) -> None:  # type: ignore[override]
+    def redirect_request(self, *_: Any) -> None:
         return None
 
 

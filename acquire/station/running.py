@@ -13,13 +13,14 @@ from acquire.errors import BenchError
 from acquire.evaluation import Evaluation
 from acquire.measure.bench import Bench
 from acquire.measure.session import Watcher
-from acquire.records import Event, EventKind, Item, Tick, format_utc
+from acquire.records import Event, EventKind, Item, Tick, Visit, format_utc
 from acquire.station.alarms import Board, Exposure
 from acquire.station.courier import Courier
 from acquire.station.health import LOST_AFTER_S, Health
 from acquire.station.keeper import Keeper, Scribe
 from acquire.station.periods import Summariser
 from acquire.station.records import Alarm, Summary
+from acquire.station.tables import ADD_NOTE
 from acquire.station.watchdog import Watchdog
 
 _log = logging.getLogger(__name__)
@@ -49,6 +50,7 @@ class Station:
         self._scribe: Scribe | None = None
         self._watchers: list[Watcher] = []
         self._watchdog = Watchdog()
+        self._notes: set[str] = set()
         self._answered = set(beginning.known)
         section, ids = bench.plan.setup.file.station, itertools.count(beginning.first_id)
         self._board = Board(beginning.active, ids, self._announce)
@@ -105,6 +107,8 @@ class Station:
         self._health.check(item, self._keeper.trouble)
         if isinstance(item, Event):
             self._write(partial(_log_event, item))
+        elif isinstance(item, Visit):
+            self._keep_notes(self._evaluation.latest[item.band].notes)
         self._check_start(item)
         for watcher in self._watchers:
             self._tell(watcher, item)
@@ -123,8 +127,11 @@ class Station:
         health, known = self._health, self._beginning.known
         if isinstance(item, Event) and item.kind is EventKind.CONNECTED:
             self._answered.add(item.instrument)
-        wrong = isinstance(item, Event) and item.data.get("wrong_instrument")
-        if isinstance(item, Event) and wrong and item.instrument not in self._answered:
+        if (
+            isinstance(item, Event)
+            and item.data.get("wrong_instrument")
+            and item.instrument not in self._answered
+        ):
             raise BenchError(f"{item.instrument}: {item.text}")
         all_lost = not known and not health.has_read and len(health.lost) == len(health.instruments)
         if all_lost and item.t_s - self._beginning.start.t_s >= LOST_AFTER_S:
@@ -143,6 +150,13 @@ class Station:
         self._write(partial(self._keeper.keep_summary, summary, end_t_s))
         self._write(self._keeper.save_and_thin)
         self._exposure.review(summary, self.now)
+
+    def _keep_notes(self, notes: Sequence[str]) -> None:
+        """They outlive the raw readings."""
+        for note in notes:
+            if note not in self._notes:
+                self._notes.add(note)
+                self._write(partial(self._keeper.keep, ADD_NOTE, self._beginning.segment, note))
 
     def _write(self, work: Callable[[], None]) -> None:
         """A virtual clock waits for the disk, which keeps a simulation repeatable."""

@@ -45,10 +45,12 @@ SCHEMA = (
         value REAL
     )""",
     "CREATE INDEX IF NOT EXISTS alarms_by_time ON alarms (t_s)",
+    "CREATE TABLE IF NOT EXISTS notes (segment INTEGER NOT NULL, text TEXT NOT NULL, UNIQUE (segment, text))",
     "CREATE INDEX IF NOT EXISTS visits_by_layout ON visits (layout)",  # finds the layouts that thinning frees
 )
 ADD_SUMMARY = "INSERT OR IGNORE INTO summaries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 ADD_ALARM = "INSERT OR IGNORE INTO alarms VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+ADD_NOTE = "INSERT OR IGNORE INTO notes VALUES (?, ?)"
 SET_META = "INSERT OR REPLACE INTO meta VALUES (?, ?)"
 SUM_NUMBERS = 2 * len(SUM_KEYS)
 

@@ -51,7 +51,7 @@ def period_document(archive: Archive, after_id: int = 0) -> dict[str, Any]:
         "bands": [
             {"name": band.name, "value": worst.get(band.name), **band.to_json()} for band in totals.bands
         ],
-        "notes": _notes(used, results),
+        "notes": _notes(archive, used, results),
         "reasons": _reasons(totals),
         "left_out": [asdict(gap) for gap in results[-1].left_out],
         "station": archive.station_id,
@@ -147,8 +147,9 @@ def _worst_bands(archive: Archive, totals: Totals, after_id: int) -> dict[str, f
     return {band.name: band.mean for band in worst.bands}
 
 
-def _notes(segments: list[Segment], results: list[Result]) -> list[str]:
+def _notes(archive: Archive, segments: list[Segment], results: list[Result]) -> list[str]:
     notes = [note for result in results for note in result.notes]
+    notes += [note for segment in segments for note in archive.notes(segment.id)]
     if len(bases := dict.fromkeys(f"{result.limits} {result.zone}" for result in results)) > 1:
         notes.append(f"The setup changed, and each part is held against its own limits: {listed(bases)}.")
     if any(segment.method.extrapolations for segment in segments):

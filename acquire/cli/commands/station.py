@@ -33,6 +33,8 @@ def command(
 
     seconds, plan = duration_s(duration), make_plan(read_setup(setup))
     endpoint, watchers = find_endpoint(serve, plan.setup), []
+    # A simulation with no end would race through the days while someone watches it.
+    real_time = real_time or (endpoint is not None and seconds is None)
     with ExitStack() as stack:
         stack.enter_context(_logging_to_stderr())
         stop = stack.enter_context(stop_on_signal())
@@ -40,14 +42,12 @@ def command(
         for warning in plan.warnings:
             _log.warning("Warning: %s", warning)
         if endpoint is not None:
-            from acquire.station.history import ArchiveHistory
+            from acquire.station.history import StationHistory
             from acquire.web.server import serving
             from acquire.web.watcher import PageWatcher
 
             watchers.append(PageWatcher(plan.method, plan.limits))
-            url = stack.enter_context(
-                serving(endpoint, watchers[0], ArchiveHistory(out, station.active_alarms))
-            )
+            url = stack.enter_context(serving(endpoint, watchers[0], StationHistory(out, station)))
             _log.info("The live page is at %s", url)
         _log.info("Measuring into %s.%s", out, "" if seconds else " Ctrl-C stops the station.")
         station.run(seconds, stop, watchers)
