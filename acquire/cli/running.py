@@ -54,7 +54,7 @@ def run_watched(
             with view.paused():
                 ask_to_turn(axis, simulated=bench.simulation is not None)
 
-        watchers = [*([pace.watcher(stop)] if pace else []), view, *page]
+        watchers: list[Watcher] = [*([pace.watcher(stop)] if pace else []), view, *page]
         return run_to_file(bench, out, duration_s, watchers=watchers, stop=stop, turn=turn, explain=explain)
 
 

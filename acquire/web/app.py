@@ -8,7 +8,7 @@ from pathlib import Path
 from fastapi import Depends, FastAPI, HTTPException, Request, Response
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import JSONResponse, PlainTextResponse
-from fastapi.security import HTTPBasic, HTTPBearer
+from fastapi.security import HTTPBearer
 
 from acquire.errors import EmfError
 from acquire.version import VERSION
@@ -32,11 +32,7 @@ def new_app(title: str) -> FastAPI:
         description=_DESCRIPTION,
         docs_url=None,
         redoc_url=None,
-        # These only describe the token. `Guard` checks it.
-        dependencies=[
-            Depends(HTTPBearer(auto_error=False)),
-            Depends(_DescribedBasic(scheme_name="HTTPBasic")),
-        ],
+        dependencies=[Depends(HTTPBearer(auto_error=False))],  # only describes the token; `Guard` checks it
         responses={401: {"model": documents.Problem, "description": "The token is missing or wrong."}},
         generate_unique_id_function=lambda route: route.name,
     )
@@ -78,14 +74,13 @@ def station_app(feed: Feed) -> FastAPI:
     @app.get("/metrics", response_class=PlainTextResponse)
     def prometheus_metrics() -> Response:
         """In Prometheus' text format. What is unknown or stale has no sample."""
-        return Response(metrics(feed.status(), feed.history.active_alarms()), media_type=CONTENT_TYPE)
+        try:
+            active = feed.history.active_alarms()
+        except EmfError:  # a file that cannot be read must not take the other metrics with it
+            active = None
+        return Response(metrics(feed.status(), active), media_type=CONTENT_TYPE)
 
     return app
-
-
-class _DescribedBasic(HTTPBasic):
-    async def __call__(self, request: Request) -> None:
-        """Reads nothing, so that only `Guard` judges credentials."""
 
 
 @functools.cache

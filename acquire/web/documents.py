@@ -68,7 +68,7 @@ class Band(Document):
     limit: float
     """The lowest in the band."""
     ratio: float | None
-    """`value` over `limit`."""
+    """What the band alone reaches of its limit. In a spectrum each frequency has a limit of its own."""
     ratio_of: Of
     coverage: float
     """The part of the window with readings, 0 to 1."""

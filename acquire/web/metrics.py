@@ -22,11 +22,11 @@ def family(name: str, meaning: str, samples: Iterable[Sample]) -> Iterator[str]:
             yield f"emf_{name}{f'{{{pairs}}}' if pairs else ''} {float(value)!r}\n"
 
 
-def metrics(status: Status, active: Sequence[Notice]) -> str:
+def metrics(status: Status, active: Sequence[Notice] | None) -> str:
     return "".join((*_overall(status, active), *_exposure(status), *_instruments(status)))
 
 
-def _overall(status: Status, active: Sequence[Notice]) -> Iterator[str]:
+def _overall(status: Status, active: Sequence[Notice] | None) -> Iterator[str]:
     about = {"site": status.site, "limits": status.limits, "zone": status.zone, "version": VERSION}
     yield from family("info", "What is measured, and against which limits.", [(about, 1)])
     yield from family("simulated", "1 if the readings are simulated.", [({}, status.simulated)])
@@ -46,6 +46,7 @@ def _overall(status: Status, active: Sequence[Notice]) -> Iterator[str]:
         (
             ({"severity": severity}, sum(alarm.severity == severity for alarm in active))
             for severity in ("warning", "critical")
+            if active is not None
         ),
     )
 
@@ -71,7 +72,7 @@ def _exposure(status: Status) -> Iterator[str]:
     )
     yield from family(
         "band_limit_ratio",
-        "A band's value over the lowest limit in it.",
+        "What a band alone reaches of its limit.",
         (({"band": band.name, "of": band.ratio_of}, band.ratio) for band in bands),
     )
     yield from family(

@@ -36,7 +36,7 @@ def sliced(band: Band, spectrum: Spectrum, slices: int) -> Sweep:
     """The field in each slice, at its centre of power. A bin's own field would change with the RBW."""
     inner_edges_hz = np.geomspace(band.start_hz, band.stop_hz, slices + 1)[1:-1]
     index = np.searchsorted(inner_edges_hz, spectrum.frequency_hz)
-    power = np.bincount(index, spectrum.power)
+    power = np.bincount(index, spectrum.power).astype(np.float64)
     held = power > 0
     centre_hz = np.bincount(index, spectrum.power * spectrum.frequency_hz)[held] / power[held]
     return Sweep(

@@ -21,7 +21,7 @@ export function showBands(status) {
   const rows = status.bands.map((band) => [
     name(band, status),
     band.value === null ? "unknown" : `${number(band.value)} ${band.unit}`,
-    band.ratio === null ? "unknown" : `${percent(band.ratio)} of ${band.ratio_of}`,
+    band.ratio === null ? "unknown" : [percent(band.ratio), element("span", "of", ` of ${band.ratio_of}`)],
     share(band.shares[key], sum),
   ]);
   const checks = status.bands.some((band) => band.kind === "broadband") && status.bands.length > 1;

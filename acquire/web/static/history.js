@@ -2,7 +2,7 @@
 
 import { byId, element, fill, tabs } from "./dom.js";
 import { capital, duration, interval, sumName, time } from "./format.js";
-import { axis, colour, draw, label } from "./plot.js";
+import { axis, colour, draw, isNarrow, label } from "./plot.js";
 import { getJson, repeat } from "./poll.js";
 
 const PERIODS = [["1h", "Hour"], ["24h", "Day"], ["7d", "Week"], ["30d", "Month"], ["365d", "Year"]];
@@ -26,7 +26,7 @@ export function followHistory(sumsNow) {
       refresh();
     });
     try {
-      const steps = byId("history-plot").clientWidth < 500 ? 120 : 360;
+      const steps = isNarrow(byId("history-plot")) ? 120 : 360;
       const timeline = await getJson(`api/v1/history?period=${asked}&steps=${steps}`);
       if (asked === period) await showHistory(timeline, sumsNow(), asked);
       failed = false;
@@ -40,7 +40,7 @@ export function followHistory(sumsNow) {
 
 async function showHistory(timeline, sums, period) {
   const { steps, gaps } = timeline;
-  const keys = [...new Set(steps.flatMap((step) => Object.keys(step.sums)))].sort().reverse();
+  const keys = [...new Set(steps.flatMap((step) => Object.keys(step.sums)))].sort();
   const highest = Math.max(1, ...steps.flatMap((step) => Object.values(step.sums).map((sum) => sum.value ?? 0)));
   const limit = { type: "line", xref: "paper", x0: 0, x1: 1, y0: 1, y1: 1, line: { color: colour("exceeded"), width: 1.5 } };
   const note = { xref: "paper", showarrow: false };

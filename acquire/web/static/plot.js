@@ -26,11 +26,13 @@ export function axis(title, more) {
   return { title: { text: title, standoff: 6 }, automargin: true, ...lines, ...more };
 }
 
+export const isNarrow = (target) => target.clientWidth < 500;
+
 export async function draw(target, traces, layout) {
   const common = {
     margin: { l: 8, r: 8, t: 8, b: 8 },
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("muted") },
-    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom" },
+    font: { family: getComputedStyle(document.body).fontFamily, size: isNarrow(target) ? 10 : 12, color: colour("muted") },
+    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
     showlegend: true,
     hovermode: "closest",
     // On a touch screen a drag has to scroll the page.

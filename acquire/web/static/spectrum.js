@@ -2,18 +2,18 @@
 
 import { byId, menu, tabs } from "./dom.js";
 import { frequency, number, percent, span } from "./format.js";
-import { axis, colour, draw, label } from "./plot.js";
+import { axis, colour, draw, isNarrow, label } from "./plot.js";
 
-const DECADES_BELOW = 2.5; // how far the plot reaches under the weakest band
-const ALL = "";
+const DECADES_BELOW = 2; // how far the plot reaches under the weakest band
+const SPLIT_HZ = 1e7; // where the stimulation sums end
 let quantity = null;
 
 const symbol = (panel) => panel.quantity.replace(/[a-z]$/, (letter) => letter.toUpperCase()).replace("_", " ");
 
 export async function showSpectrum(spectrum, status) {
   const { panels } = spectrum;
-  byId("spectrum").hidden = !panels.length;
-  if (!panels.length) return;
+  byId("spectrum").hidden = !panels.length || !status.bands.length;
+  if (byId("spectrum").hidden) return;
   const again = () => showSpectrum(spectrum, status);
   const panel = panels.find((each) => each.quantity === quantity) ?? panels[0];
   const choices = panels.map((each) => [each.quantity, `${symbol(each)} field`]);
@@ -22,7 +22,8 @@ export async function showSpectrum(spectrum, status) {
     again();
   });
   const bands = status.bands.filter((band) => band.quantity === panel.quantity);
-  const zoom = menu("zoom", [[ALL, "All bands"], ...bands.map((band) => [band.name, band.name])], ALL);
+  const views = ranges(bands);
+  const zoom = menu("zoom", views.map(([name], i) => [String(i), name]), "0");
   byId("zoom").onchange = again;
 
   const traces = [
@@ -33,7 +34,7 @@ export async function showSpectrum(spectrum, status) {
     limit(panel),
   ];
   await draw(byId("spectrum-plot"), traces.filter((trace) => trace.x.length), {
-    xaxis: frequencyAxis(panel, bands.find((band) => band.name === zoom)),
+    xaxis: frequencyAxis(views[zoom][1]),
     yaxis: fieldAxis(panel, bands),
     uirevision: `${panel.quantity} ${zoom}`,
   });
@@ -83,12 +84,24 @@ function sweeps(panel, lines) {
   };
 }
 
-function frequencyAxis(panel, band) {
-  const all = panel.limit.frequency_hz;
-  const [from, to] = band ? [band.start_hz, band.stop_hz] : [all[0], all.at(-1)];
-  const margin = band ? 0.04 * Math.log10(to / from) || 0.01 : 0;
+/** Pairs of a name and the bands in view. */
+function ranges(bands) {
+  const below = bands.filter((band) => band.stop_hz <= SPLIT_HZ);
+  const above = bands.filter((band) => band.start_hz >= SPLIT_HZ);
+  const halves = [[`Up to ${frequency(SPLIT_HZ)}`, below], [`Above ${frequency(SPLIT_HZ)}`, above]];
+  return [
+    ["All bands", bands],
+    ...(below.length && above.length ? halves : []),
+    ...bands.map((band) => [band.name, [band]]),
+  ];
+}
+
+function frequencyAxis(bands) {
+  const from = Math.min(...bands.map((band) => band.start_hz));
+  const to = Math.max(...bands.map((band) => band.stop_hz));
+  const margin = 0.03 * Math.log10(to / from) || 0.01;
   const range = [Math.log10(from) - margin, Math.log10(to) + margin];
-  const ticks = range[1] - range[0] > 2.5 ? { dtick: byId("spectrum-plot").clientWidth < 500 ? 2 : 1 } : { nticks: 6 };
+  const ticks = range[1] - range[0] > 2.5 ? { dtick: isNarrow(byId("spectrum-plot")) ? 2 : 1 } : { nticks: 6 };
   return axis("", { type: "log", range, tickformat: "~s", ticksuffix: "Hz", ...ticks });
 }
 
