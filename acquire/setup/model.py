@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from acquire.setup.extrapolation import ExtrapolationSection
+from acquire.setup.lab import LabSection
 from acquire.setup.points import MAX_POINTS, PointSection, SurveySection
 from acquire.setup.server import ServerSection
 from acquire.setup.station import StationSection
@@ -108,6 +109,7 @@ class SimulationSection(Section):
 
 class SetupFile(Section):
     site: SiteSection
+    lab: LabSection = Field(default_factory=LabSection)
     instruments: dict[Name, InstrumentSection] = Field(default={}, max_length=MAX_INSTRUMENTS)
     bands: list[BandSection] = Field(default=[], max_length=MAX_BANDS)
     uncertainty: list[TermSection] = Field(default=[])
