@@ -18,7 +18,7 @@ _CHUNK = 8192
 def assess_recording(recording: Recording, limits: ZoneLimits, policy: Policy = DEFAULT_POLICY) -> Result:
     assessor = Assessor(recording.bands, limits, policy, recording.notes)
     last_s = {}
-    for item in _in_time_order(recording.readings()):
+    for item in in_time_order(recording.readings()):
         assessor.add(item)
         last_s[item.band] = float(item.t_s[-1]) if isinstance(item, Series) else item.t_s
     ends_s = [
@@ -26,23 +26,31 @@ def assess_recording(recording: Recording, limits: ZoneLimits, policy: Policy = 
         for band in recording.bands
         if band.interval_s and band.name in last_s
     ]
-    end_s = min(ends_s, default=None) if recording.end_s is None else recording.end_s
+    # The latest, or the last reading of a slow band would weigh no more than a quick band's.
+    end_s = max(ends_s, default=None) if recording.end_s is None else recording.end_s
     if end_s is not None:
         assessor.advance(end_s)
     return assessor.result()
 
 
-def _in_time_order(items: Iterable[Reading | Series]) -> Iterator[Reading | Series]:
-    """Cuts long series up and interleaves the pieces, so that the assessor can let each go in turn."""
+def in_time_order(items: Iterable[Reading | Series], step_s: float = 0.0) -> Iterator[Reading | Series]:
+    """Cuts long series up and interleaves the pieces, so that the assessor can let each go in turn.
+
+    With `step_s`, no piece reaches across a multiple of it.
+    """
     waiting: list[tuple[float, int, Series]] = []
     order = itertools.count()
 
     def until(t_s: float) -> Iterator[Series]:
         while waiting and waiting[0][0] <= t_s:
             _, place, series = heapq.heappop(waiting)
-            yield replace(series, t_s=series.t_s[:_CHUNK], values=series.values[:_CHUNK])
-            if series.t_s.size > _CHUNK:
-                rest = replace(series, t_s=series.t_s[_CHUNK:], values=series.values[_CHUNK:])
+            size = _CHUNK
+            if step_s:
+                edge_s = (series.t_s[0] // step_s + 1) * step_s
+                size = min(size, max(int(series.t_s.searchsorted(edge_s)), 1))
+            yield replace(series, t_s=series.t_s[:size], values=series.values[:size])
+            if series.t_s.size > size:
+                rest = replace(series, t_s=series.t_s[size:], values=series.values[size:])
                 heapq.heappush(waiting, (float(rest.t_s[0]), place, rest))
 
     for item in items:
