@@ -1,12 +1,19 @@
 import logging
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from acquire.cli.common import Duration, Json, RealTime, SetupPath, duration_s, stop_on_signal
+from acquire.cli.common import (
+    Duration,
+    Json,
+    RealTime,
+    SetupPath,
+    duration_s,
+    logging_to_stderr,
+    stop_on_signal,
+)
 from acquire.web.option import Serve
 
 _log = logging.getLogger(__name__)
@@ -35,8 +42,13 @@ def command(
     endpoint, watchers = find_endpoint(serve, plan.setup), []
     # A simulation with no end would race through the days while someone watches it.
     real_time = real_time or (endpoint is not None and seconds is None)
+    uplink = None
+    if plan.setup.file.uplink is not None:
+        from acquire.network.uplink import make_uplink
+
+        uplink = make_uplink(plan, plan.setup.file.uplink)
     with ExitStack() as stack:
-        stack.enter_context(_logging_to_stderr())
+        stack.enter_context(logging_to_stderr())
         stop = stack.enter_context(stop_on_signal())
         station = stack.enter_context(open_station(plan, out, real_time=real_time))
         for warning in plan.warnings:
@@ -49,20 +61,9 @@ def command(
             watchers.append(PageWatcher(plan.method, plan.limits))
             url = stack.enter_context(serving(endpoint, watchers[0], StationHistory(out, station)))
             _log.info("The live page is at %s", url)
+        if uplink is not None:
+            watchers.append(stack.enter_context(uplink.beside(station, out)))
         _log.info("Measuring into %s.%s", out, "" if seconds else " Ctrl-C stops the station.")
         station.run(seconds, stop, watchers)
     with Archive(out) as archive:
         finish_period(period_document(archive, after_id=station.first_id - 1), as_json=as_json)
-
-
-@contextmanager
-def _logging_to_stderr() -> Iterator[None]:
-    logger, handler = logging.getLogger("acquire"), logging.StreamHandler()
-    level = logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)

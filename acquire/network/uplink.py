@@ -1,0 +1,212 @@
+"""A station's side of the network. It runs in a thread of its own, and only reads the station's file."""
+
+import logging
+import math
+import random
+import secrets
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from acquire.errors import EmfError, InputError
+from acquire.network.broker import CONNECT_S, Access, Connection, find_access
+from acquire.network.messages import STATION_ID, Ack, Health, Offline, topic
+from acquire.network.outbox import next_batch
+from acquire.network.trouble import Trouble
+from acquire.plan.model import Plan
+from acquire.setup.reading import at
+from acquire.setup.uplink import UplinkSection, parse_broker
+from acquire.station.archive import Archive
+from acquire.station.records import Alarm
+from acquire.station.running import Station
+from acquire.version import VERSION
+from acquire.web.archive import ArchiveHistory
+from acquire.web.documents import Status
+from acquire.web.live import LiveFeed
+from acquire.web.watcher import PageWatcher
+
+_log = logging.getLogger(__name__)
+_LAST_WORDS_S = 2.0
+
+
+@dataclass(frozen=True)
+class Sender:
+    """A running station. The uplink's thread calls both functions."""
+
+    path: Path
+    status: Callable[[], Status]
+    active_alarms: Callable[[], Sequence[Alarm]]  # not from the file, which lacks them while the disk is full
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uplink:
+    access: Access
+    station: str
+    simulated: bool
+    health_every_s: float
+    latitude: float | None = None
+    longitude: float | None = None
+    retry_s: float = CONNECT_S
+    look_every_s: float = 1.0  # for new records, and for a change of verdict
+
+    @contextmanager
+    def beside(self, station: Station, path: Path) -> Iterator[PageWatcher]:
+        """Sends for a station that is run with this watcher."""
+        watcher = PageWatcher(station.bench.plan.method, station.bench.plan.limits)
+        with self.sending(
+            Sender(path, LiveFeed(watcher, ArchiveHistory(path)).status, station.active_alarms)
+        ):
+            yield watcher
+
+    @contextmanager
+    def sending(self, sender: Sender) -> Iterator[None]:
+        """At the end, what is left has a moment to go. The rest goes after the next start."""
+        stop = threading.Event()
+        thread = threading.Thread(target=self.run, args=(sender, stop), name="uplink", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join(_LAST_WORDS_S + 2)
+
+    def run(self, sender: Sender, stop: threading.Event) -> None:
+        trouble = Trouble(_log, f"The hub is taking the records of {self.station}.")
+        while not stop.is_set():
+            # Spread, so that a broker that comes back does not meet all stations at once.
+            again_s = time.monotonic() + self.retry_s * random.uniform(0.5, 1.0)
+            will = Offline(format=1, station=self.station, connection=secrets.token_hex(8))
+            try:
+                with Connection(self.access, will) as connection:
+                    connection.open([topic(self.station, Ack.TOPIC)], stop.is_set)
+                    _Conversation(self, sender, connection, will.connection, trouble).hold(stop)
+            except Exception as error:  # nobody is there to start this thread again
+                if not stop.is_set():
+                    cause = str(error) if isinstance(error, EmfError) else repr(error)
+                    trouble.tell(f"Uplink: {cause.rstrip('.')}. Records wait in the station's file.")
+            stop.wait(max(0.0, again_s - time.monotonic()))
+
+
+def make_uplink(plan: Plan, section: UplinkSection) -> Uplink:
+    setup, station = plan.setup, plan.setup.file.station.id
+    files = section.model_dump(include={"password_file", "ca_file", "certificate_file", "key_file"})
+    with at(f"{setup.path}: uplink"):
+        if station is None or not STATION_ID.fullmatch(station):
+            raise InputError(
+                'a network knows a station by its id. Write one like id = "school-roof" under [station], '
+                "of at most 64 letters without accents, digits, points, hyphens and underscores."
+            )
+        paths = {key: setup.locate(name) for key, name in files.items() if name}
+        return Uplink(
+            access=find_access(parse_broker(section.broker), section.username or station, **paths),
+            station=station,
+            simulated=plan.method.simulated,
+            health_every_s=section.health_every,
+            latitude=setup.file.site.latitude,
+            longitude=setup.file.site.longitude,
+        )
+
+
+class _Conversation:
+    """Over one connection: health first, whose answer tells where to go on, then one batch at a time."""
+
+    def __init__(
+        self, uplink: Uplink, sender: Sender, connection: Connection, name: str, trouble: Trouble
+    ) -> None:
+        self._uplink, self._sender = uplink, sender
+        self._connection, self._name, self._trouble = connection, name, trouble
+        self._ack: Ack | None = None
+        self._file = ""
+        self._sequence = 0
+        self._gist: Hashable = None  # of the last health message; a change is sent at once
+        self._awaited: int | None = None  # the sequence of the first unanswered one with that gist
+        self._health_s = self._batch_s = self._looked_s = -math.inf  # when last sent, or done
+        self._batch: Hashable = None  # the one that awaits its answer
+        self._moved = False
+
+    def hold(self, stop: threading.Event) -> None:
+        while not stop.is_set():
+            self._turn()
+        end_s = time.monotonic() + _LAST_WORDS_S
+        self._looked_s = -math.inf
+        self._turn()
+        while self._batch is not None and time.monotonic() < end_s:
+            self._turn()
+
+    def _turn(self) -> None:
+        now_s = time.monotonic()
+        look = now_s - self._looked_s >= self._uplink.look_every_s
+        # On a slow link, a repeat would only queue up behind the original.
+        if (look or self._moved) and not self._connection.busy:
+            with Archive(self._sender.path) as archive:
+                if look:
+                    self._looked_s = now_s
+                    self._send_health(archive, now_s)
+                self._send_records(archive, now_s)
+            self._moved = False
+        for _, payload in self._connection.receive(min(self._uplink.look_every_s, 0.5)):
+            with suppress(ValidationError):
+                self._take(Ack.model_validate_json(payload))
+
+    def _send_health(self, archive: Archive, now_s: float) -> None:
+        uplink, status, alarms = self._uplink, self._sender.status(), tuple(self._sender.active_alarms())
+        gist = (archive.id, status.state, status.verdict, tuple(alarm.id for alarm in alarms))
+        answered = self._awaited is None
+        due_s = uplink.health_every_s if answered else min(uplink.health_every_s, uplink.retry_s)
+        if gist == self._gist and now_s - self._health_s < due_s:
+            return
+        self._sequence += 1
+        if answered or gist != self._gist:
+            self._awaited = self._sequence
+        else:
+            self._no_answer()
+        self._file, self._gist, self._health_s = archive.id, gist, now_s
+        self._connection.publish(
+            Health(
+                format=1,
+                station=uplink.station,
+                file=archive.id,
+                connection=self._name,
+                sequence=self._sequence,
+                every_s=uplink.health_every_s,
+                software=VERSION,
+                latitude=uplink.latitude,
+                longitude=uplink.longitude,
+                active_alarms=alarms,
+                status=status,
+            )
+        )
+
+    def _send_records(self, archive: Archive, now_s: float) -> None:
+        if self._ack is None or self._ack.file != archive.id:
+            return
+        if self._batch is not None and now_s - self._batch_s < self._uplink.retry_s and not self._moved:
+            return
+        if (batch := next_batch(archive, self._ack, simulated=self._uplink.simulated)) is None:
+            self._batch = None
+            return
+        if self._batch == (batch.TOPIC, batch.after):
+            if now_s - self._batch_s < self._uplink.retry_s:
+                return
+            self._no_answer()
+        self._batch, self._batch_s = (batch.TOPIC, batch.after), now_s
+        self._connection.publish(batch)
+
+    def _take(self, ack: Ack) -> None:
+        if ack.file != self._file:
+            return
+        self._trouble.over()
+        if ack.health is not None and ack.health >= (self._awaited or 0):
+            self._awaited = None
+        # The hub's word stands even where it goes back: its database may have been replaced.
+        before, self._ack = self._ack, ack
+        if before is None or (before.alarms, before.summaries) != (ack.alarms, ack.summaries):
+            self._moved = True
+
+    def _no_answer(self) -> None:
+        self._trouble.tell("Uplink: no hub acknowledges. Records wait in the station's file.")
