@@ -82,9 +82,9 @@ class Uplink:
             again_s = time.monotonic() + self.retry_s * random.uniform(0.5, 1.0)
             will = Offline(format=1, station=self.station, connection=secrets.token_hex(8))
             try:
-                with Connection(self.access, will) as connection:
+                with Archive(sender.path) as archive, Connection(self.access, will) as connection:
                     connection.open([topic(self.station, Ack.TOPIC)], stop.is_set)
-                    _Conversation(self, sender, connection, will.connection, trouble).hold(stop)
+                    _Conversation(self, sender, archive, connection, will.connection, trouble).hold(stop)
             except Exception as error:  # nobody is there to start this thread again
                 if not stop.is_set():
                     cause = str(error) if isinstance(error, EmfError) else repr(error)
@@ -112,50 +112,54 @@ def make_uplink(plan: Plan, section: UplinkSection) -> Uplink:
         )
 
 
+@dataclass
 class _Conversation:
     """Over one connection: health first, whose answer tells where to go on, then one batch at a time."""
 
-    def __init__(
-        self, uplink: Uplink, sender: Sender, connection: Connection, name: str, trouble: Trouble
-    ) -> None:
-        self._uplink, self._sender = uplink, sender
-        self._connection, self._name, self._trouble = connection, name, trouble
+    uplink: Uplink
+    sender: Sender
+    archive: Archive
+    connection: Connection
+    connection_id: str
+    trouble: Trouble
+
+    def __post_init__(self) -> None:
         self._ack: Ack | None = None
-        self._file = ""
+        self._moved = False  # the marks have, since the file was last read
+        self._batch: Hashable = None  # names the one that awaits its answer
         self._sequence = 0
         self._gist: Hashable = None  # of the last health message; a change is sent at once
         self._awaited: int | None = None  # the sequence of the first unanswered one with that gist
         self._health_s = self._batch_s = self._looked_s = -math.inf  # when last sent, or done
-        self._batch: Hashable = None  # the one that awaits its answer
-        self._moved = False
 
     def hold(self, stop: threading.Event) -> None:
         while not stop.is_set():
             self._turn()
         end_s = time.monotonic() + _LAST_WORDS_S
         self._looked_s = -math.inf
-        self._turn()
-        while self._batch is not None and time.monotonic() < end_s:
+        while self._has_work() and time.monotonic() < end_s:
             self._turn()
+
+    def _has_work(self) -> bool:
+        return self._looked_s == -math.inf or self._ack is None or self._moved or self._batch is not None
 
     def _turn(self) -> None:
         now_s = time.monotonic()
-        look = now_s - self._looked_s >= self._uplink.look_every_s
+        look = now_s - self._looked_s >= self.uplink.look_every_s
         # On a slow link, a repeat would only queue up behind the original.
-        if (look or self._moved) and not self._connection.busy:
-            with Archive(self._sender.path) as archive:
-                if look:
-                    self._looked_s = now_s
-                    self._send_health(archive, now_s)
-                self._send_records(archive, now_s)
+        if (look or self._moved) and not self.connection.busy:
+            if look:
+                self._looked_s = now_s
+                self._send_health(now_s)
+            self._send_records(now_s)
             self._moved = False
-        for _, payload in self._connection.receive(min(self._uplink.look_every_s, 0.5)):
+        for _, payload in self.connection.receive(self.uplink.look_every_s / 2):
             with suppress(ValidationError):
                 self._take(Ack.model_validate_json(payload))
 
-    def _send_health(self, archive: Archive, now_s: float) -> None:
-        uplink, status, alarms = self._uplink, self._sender.status(), tuple(self._sender.active_alarms())
-        gist = (archive.id, status.state, status.verdict, tuple(alarm.id for alarm in alarms))
+    def _send_health(self, now_s: float) -> None:
+        uplink, status, alarms = self.uplink, self.sender.status(), tuple(self.sender.active_alarms())
+        gist = (status.state, status.verdict, tuple(alarm.id for alarm in alarms))
         answered = self._awaited is None
         due_s = uplink.health_every_s if answered else min(uplink.health_every_s, uplink.retry_s)
         if gist == self._gist and now_s - self._health_s < due_s:
@@ -165,13 +169,13 @@ class _Conversation:
             self._awaited = self._sequence
         else:
             self._no_answer()
-        self._file, self._gist, self._health_s = archive.id, gist, now_s
-        self._connection.publish(
+        self._gist, self._health_s = gist, now_s
+        self.connection.publish(
             Health(
                 format=1,
                 station=uplink.station,
-                file=archive.id,
-                connection=self._name,
+                file=self.archive.id,
+                connection=self.connection_id,
                 sequence=self._sequence,
                 every_s=uplink.health_every_s,
                 software=VERSION,
@@ -182,31 +186,31 @@ class _Conversation:
             )
         )
 
-    def _send_records(self, archive: Archive, now_s: float) -> None:
-        if self._ack is None or self._ack.file != archive.id:
+    def _send_records(self, now_s: float) -> None:
+        patient = self._batch is not None and now_s - self._batch_s < self.uplink.retry_s
+        if self._ack is None or (patient and not self._moved):
             return
-        if self._batch is not None and now_s - self._batch_s < self._uplink.retry_s and not self._moved:
-            return
-        if (batch := next_batch(archive, self._ack, simulated=self._uplink.simulated)) is None:
+        if (batch := next_batch(self.archive, self._ack, simulated=self.uplink.simulated)) is None:
             self._batch = None
             return
         if self._batch == (batch.TOPIC, batch.after):
-            if now_s - self._batch_s < self._uplink.retry_s:
+            if patient:
                 return
             self._no_answer()
         self._batch, self._batch_s = (batch.TOPIC, batch.after), now_s
-        self._connection.publish(batch)
+        self.connection.publish(batch)
 
     def _take(self, ack: Ack) -> None:
-        if ack.file != self._file:
+        if ack.file != self.archive.id:
             return
-        self._trouble.over()
         if ack.health is not None and ack.health >= (self._awaited or 0):
             self._awaited = None
         # The hub's word stands even where it goes back: its database may have been replaced.
         before, self._ack = self._ack, ack
         if before is None or (before.alarms, before.summaries) != (ack.alarms, ack.summaries):
             self._moved = True
+        if self._moved or self._batch is None:
+            self.trouble.over()
 
     def _no_answer(self) -> None:
-        self._trouble.tell("Uplink: no hub acknowledges. Records wait in the station's file.")
+        self.trouble.tell("Uplink: no hub acknowledges. Records wait in the station's file.")
