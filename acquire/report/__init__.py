@@ -1,0 +1,1 @@
+"""Reports: one document in the reader's language, rendered as a PDF or as HTML."""
