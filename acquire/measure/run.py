@@ -8,7 +8,6 @@ from pathlib import Path
 from acquire.errors import BenchError, InputError
 from acquire.measure.bench import Bench
 from acquire.measure.session import Session, Watcher
-from acquire.setup.lab import keep_logo
 from acquire.sources import Outcome, circumstances, explained, extrapolated_result, segment_source
 from acquire.store.reader import StoredRun
 from acquire.store.writer import RunWriter
@@ -28,7 +27,6 @@ def run_to_file(
     writer = RunWriter.create(out)
     try:
         with writer:
-            keep_logo(bench.plan.setup.file.lab, bench.plan.setup.locate, writer.defer)
             result = Session(bench, writer, watchers=watchers, stop=stop, turn=turn).measure(duration_s)
     except (BenchError, InputError):
         _remove_if_empty(out)

@@ -11,6 +11,7 @@ from acquire.errors import EmfError, InputError, StorageError
 from acquire.evaluation import Evaluation
 from acquire.measure.bench import Bench
 from acquire.records import Item, Visit
+from acquire.setup.lab import keep_logo
 from acquire.store.writer import RunWriter
 from acquire.units import format_duration
 from drivers.readings import Axis
@@ -48,6 +49,7 @@ class Session:
         duration_s = self._checked(duration_s)
         evaluation = Evaluation(self._plan.method, self._plan.limits)
         utc_s, self._now_s = self._bench.timebase.utc_s, self._bench.now_s()
+        keep_logo(self._plan.setup.file.lab, self._plan.setup.locate, self._writer.defer)
         self._writer.begin_segment(
             self._plan.method, self._plan.setup.text, self._now_s, utc_s(self._now_s), label
         )
