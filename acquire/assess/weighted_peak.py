@@ -13,6 +13,9 @@ Limit = Callable[[Floats], Floats]
 
 _CROSSOVER = 0.2  # of the seam's frequency, on either side
 _POINTS_PER_PERIOD = 10
+_LINE_OVER_NOISE = 10.0
+_LINE_REACH = 9  # in bins of the continued record, which are a third as wide as the record's
+_NOISE_CREST_MARGIN = 8.0  # the highest of N Gaussian values has a square of about 2·ln N
 
 
 def weighted_peak(records: Sequence[Record], limit: Limit) -> float:
@@ -33,13 +36,33 @@ def _record_peak(record: Record, records: Sequence[Record], limit: Limit) -> flo
     weighting = np.zeros(passed[-1] + 1, dtype=np.complex128)
     weighting[passed] = gain[passed] * _weighting(analysis.continued_hz[passed], record, limit)
 
+    on_lines = _near_lines(analysis)[: weighting.size]
+    rest = _magnitude(analysis, np.multiply(weighting, 1 - on_lines))
+    # Noise peaks at a few times its RMS. What peaks higher is an impulse or a burst, and is field.
+    if rest.max() ** 2 <= (2 * math.log(rest.size) + _NOISE_CREST_MARGIN) * np.mean(rest**2):
+        weighting *= on_lines
+    return _crest(_magnitude(analysis, weighting))
+
+
+def _near_lines(analysis: Analysis) -> Floats:
+    """For each bin of the continued record: 1 around what stands above the noise, fading to 0 elsewhere."""
+    spectrum = analysis.spectrum
+    assert spectrum.noise is not None
+    stands_out = np.repeat(spectrum.power > _LINE_OVER_NOISE * spectrum.noise, 3)
+    near = np.convolve(stands_out, np.ones(2 * _LINE_REACH + 1), mode="same") > 0
+    faded: Floats = np.convolve(np.pad(near, 3, mode="edge"), np.full(7, 1 / 7), mode="valid")
+    return faded
+
+
+def _magnitude(analysis: Analysis, weighting: Complexes) -> Floats:
+    """The length of the weighted vector against time."""
     count = analysis.samples
     oversampling = math.ceil(_POINTS_PER_PERIOD * weighting.size / (3 * count))
     points = oversampling * count
     square = np.zeros(points)
     for axis in analysis.continued:
         square += np.fft.irfft(axis[: weighting.size] * weighting, 3 * points)[points : 2 * points] ** 2
-    return oversampling * _crest(np.sqrt(square))
+    return oversampling * np.sqrt(square)
 
 
 def _passband(analysis: Analysis, record: Record, records: Sequence[Record]) -> Floats:

@@ -48,6 +48,17 @@ def test_a_rotating_field_peaks_at_its_radius():
     assert weighted_peak([record(samples, 3000)], public_b_ut) == pytest.approx(1, rel=0.005)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_instruments_noise_is_left_out_but_an_impulse_is_not(seed):
+    samples = sines({50: 30}, 6000, 2, seed=seed, noise=0.5, direction=(0.6, 0.8, 0))
+    assert weighted_peak([record(samples, 6000)], public_b_ut) == pytest.approx(0.3, rel=0.03)
+    impulse = np.zeros_like(samples)
+    impulse[2, 5000] = 30
+    alone = weighted_peak([record(impulse, 6000)], public_b_ut)
+    assert alone > 1
+    assert weighted_peak([record(samples + impulse, 6000)], public_b_ut) == pytest.approx(alone, rel=0.1)
+
+
 def test_no_limit_weighs_nothing():
     assert weighted_peak([record(sines({50: 9}, 3000, 0.2), 3000)], lambda f: np.full(f.shape, np.inf)) == 0
 
