@@ -1,12 +1,12 @@
 """What a user may choose anew when assessing after the fact."""
 
 from dataclasses import dataclass, replace
-from itertools import product
 from pathlib import Path
 
 from acquire.assess import DecisionRule
 from acquire.errors import InputError
-from acquire.limits import LimitSet, ZoneLimits, load_limits
+from acquire.limits import ZoneLimits, load_limits
+from acquire.limits.catalog import choose_zones
 from acquire.setup.reading import read_setup
 from acquire.sources import Source, with_setup, with_uncertainty
 
@@ -35,19 +35,11 @@ class Choices:
         return replace(source, policy=replace(source.policy, **changes))  # type: ignore[arg-type]
 
     def limits(self, source: Source) -> list[ZoneLimits]:
-        """Each chosen set in each chosen zone, once."""
+        """Each chosen set in those of the chosen zones that it has, once."""
         limit_sets = [load_limits(name) for name in self.limit_sets] or [source.limit_set]
         zones = self.zones or ((source.zone,) if source.zone else ())
-        if not zones:
-            raise InputError(f"The limits depend on the zone. Give --zone: {', '.join(limit_sets[0].zones)}.")
-        exact = len(limit_sets) == 1 and len(self.zones) == 1
-        found = [
-            limit_set.zone(zone if exact else _nearest_zone(limit_set, zone))
-            for limit_set, zone in product(limit_sets, zones)
-        ]
-        return list({id(limits): limits for limits in found}.values())
-
-
-def _nearest_zone(limit_set: LimitSet, zone: str) -> str:
-    """Only Croatia sets sensitive areas apart; under other sets, the people there are the public."""
-    return "public" if zone.casefold() == "sensitive" and "sensitive" not in limit_set.zones else zone
+        if zones:
+            return choose_zones(limit_sets, zones, exact=len(limit_sets) == 1 and len(self.zones) == 1)
+        if several := [each for each in limit_sets if len(each.zones) > 1]:
+            raise InputError(f"The limits depend on the zone. Give --zone: {', '.join(several[0].zones)}.")
+        return [each.zone(each.zones[0]) for each in limit_sets]

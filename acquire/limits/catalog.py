@@ -1,12 +1,12 @@
 """Finds a limit set: one that is shipped, or a user's file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
 from acquire.errors import InputError
 from acquire.limits.entries import suggestion
-from acquire.limits.model import LimitSet
+from acquire.limits.model import LimitSet, ZoneLimits
 from acquire.limits.parse import parse_limits, variant_names
 from acquire.units import quoted
 
@@ -31,6 +31,25 @@ def load_limits(name_or_path: str, base: Path | None = None) -> LimitSet:
     from acquire.files.text import read_text
 
     return parse_limits(read_text(path), str(path))
+
+
+def choose_zones(sets: Sequence[LimitSet], names: Sequence[str], *, exact: bool) -> list[ZoneLimits]:
+    """Each set in those of the zones that it has. Every set needs one, and every zone a set.
+
+    Only Croatia sets sensitive areas apart. Unless `exact`, the people there are the public of other sets.
+    """
+    wanted = list(dict.fromkeys(name.strip().casefold() for name in names))
+
+    def own(each: LimitSet, name: str) -> str:
+        return "public" if name == "sensitive" and not exact and name not in each.zones else name
+
+    nowhere = [name for name in wanted if not any(own(each, name) in each.zones for each in sets)]
+    found = (
+        each.zone(own(each, name))
+        for each in sets
+        for name in nowhere or [name for name in wanted if own(each, name) in each.zones] or wanted
+    )
+    return list(dict.fromkeys(found))
 
 
 def _names_a_file(text: str, path: Path) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -31,7 +32,11 @@ class Cell:
     owns_stop: bool = True
 
     def at(self, frequency_hz: float) -> float:
-        return float(self.levels(np.asarray(frequency_hz, dtype=np.float64)))
+        return (
+            float(self.levels(np.asarray(frequency_hz, dtype=np.float64)))
+            if self.exponent
+            else self.coefficient
+        )
 
     def levels(self, frequency_hz: Floats) -> Floats:
         # Dividing keeps round figures round: 2.5e5/50 is exactly 5000.
@@ -39,7 +44,10 @@ class Cell:
         return self.coefficient / power if self.exponent < 0 else self.coefficient * power
 
     def holds(self, frequency_hz: float) -> bool:
-        return bool(self.inside(np.asarray(frequency_hz, dtype=np.float64)))
+        owned = (self.owns_start or frequency_hz != self.start_hz) and (
+            self.owns_stop or frequency_hz != self.stop_hz
+        )
+        return self.start_hz <= frequency_hz <= self.stop_hz and owned
 
     def inside(self, frequency_hz: Floats) -> NDArray[np.bool_]:
         above = frequency_hz >= self.start_hz if self.owns_start else frequency_hz > self.start_hz
@@ -74,6 +82,10 @@ class Curve:
     def __add__(self, other: "Curve") -> "Curve":
         return Curve(self.cells + other.cells)
 
+    @cached_property
+    def has_notes(self) -> bool:
+        return any(cell.notes for cell in self.cells)
+
     def levels(self, frequency_hz: Floats) -> Floats:
         """Infinite where no cell holds."""
         frequency_hz = np.asarray(frequency_hz, dtype=np.float64)
@@ -88,7 +100,9 @@ class Curve:
         return levels
 
     def cell_at(self, frequency_hz: float) -> Cell | None:
-        holding = (cell for cell in self.cells if cell.holds(frequency_hz))
+        holding = [cell for cell in self.cells if cell.holds(frequency_hz)]
+        if len(holding) == 1:
+            return holding[0]
         return min(holding, key=lambda cell: cell.at(frequency_hz), default=None)
 
     def within(self, start_hz: float, stop_hz: float) -> "Curve":
@@ -109,6 +123,9 @@ class Curve:
 
         A power law is monotonic, so the curve takes its extremes at these.
         """
+        if start_hz == stop_hz:
+            yield start_hz, self.cell_at(start_hz)
+            return
         inner = (edge for cell in self.cells for edge in (cell.start_hz, cell.stop_hz))
         edges = sorted({start_hz, stop_hz, *(edge for edge in inner if start_hz < edge < stop_hz)})
         for edge in edges:

@@ -69,7 +69,9 @@ class ZoneLimits:
 
     def extremes(self, total: Sum, quantity: Quantity, start_hz: float, stop_hz: float) -> Extremes | None:
         """Exact, edges included; None where no part of the range enters the sum."""
-        corners = list(self._divisor(total, quantity).corners(start_hz, stop_hz))
+        if not (curve := self._divisor(total, quantity)).cells:
+            return None
+        corners = list(curve.corners(start_hz, stop_hz))
         levels = [cell.at(edge) for edge, cell in corners if cell]
         if not levels:
             return None
@@ -86,7 +88,7 @@ class ZoneLimits:
 
     def notes(self, quantity: Quantity, start_hz: float, stop_hz: float) -> tuple[str, ...]:
         """What a result that used this range must say: repaired, doubtful, borrowed or derived cells."""
-        curves = (self._divisor(total, quantity) for total in self.sums)
+        curves = (curve for total in self.sums if (curve := self._divisor(total, quantity)).has_notes)
         used = (cell for curve in curves for _, cell in curve.corners(start_hz, stop_hz) if cell)
         return tuple(dict.fromkeys(note for cell in used for note in cell.notes))
 

@@ -11,6 +11,7 @@ import typer
 from acquire.cli.common import Json, print_json
 from acquire.errors import InputError, StorageError
 from acquire.limits import DEFAULT_SET, LimitSet, ZoneLimits, load_limits, shipped_names
+from acquire.limits.catalog import choose_zones
 from acquire.limits.lookup import SHOWN, Levels, look_up
 from acquire.limits.model import label
 from acquire.units import FREQUENCY_UNITS, format_frequency, parse_frequency, quoted, unit_key
@@ -88,16 +89,9 @@ def _frequencies(words: list[str]) -> list[float]:
 
 
 def _zones(sets: list[LimitSet], names: list[str] | None) -> list[ZoneLimits]:
-    """Each set in those of the zones that it has. Every set needs one, and every zone a set."""
     if not names:
         return [each.zone(name) for each in sets for name in each.zones]
-    wanted = list(dict.fromkeys(name.strip().casefold() for name in names))
-    nowhere = [name for name in wanted if not any(name in each.zones for each in sets)]
-    return [
-        each.zone(name)
-        for each in sets
-        for name in nowhere or [name for name in wanted if name in each.zones] or wanted
-    ]
+    return choose_zones(sets, names, exact=len(sets) == 1)
 
 
 def _rows(zones: list[ZoneLimits], frequency_hz: float) -> list[Levels]:

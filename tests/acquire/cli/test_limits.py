@@ -52,7 +52,7 @@ def test_sets_and_zones_side_by_side(emf):
         ("900MHz --list", "Give frequencies"),
         ("900MHz", "--zone: sensitive, public, occupational"),
         ("900MHz --zone school", "sensitive, public, occupational"),
-        ("900MHz --zone sensitive --limits hr-2014 --limits fcc", "fcc has no zone"),
+        ("900MHz --zone sensitive --limits fcc", "fcc has no zone"),
         ("400GHz --zone public", "no limit at 400 GHz"),
         ("0.5Hz --zone public", "from 1 Hz to 300 GHz"),
         ("MHz --zone public", "not a frequency"),
@@ -96,3 +96,16 @@ def test_a_look_up_imports_nothing_heavy():
         "print(sorted({'pydantic', 'matplotlib', 'pyvisa'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).stdout.strip().endswith(b"[]")
+
+
+def test_a_comparison_takes_each_set_in_the_zones_that_it_has(emf, tmp_path):
+    path = tmp_path / "readings.csv"
+    path.write_text("frequency,value,unit\n900e6,9,V/m\n", encoding="utf-8")
+    sets = ("--limits", "hr-2014", "--limits", "icnirp-1998", "--limits", "eu-2013-35")
+    options = (*sets, "--zone", "sensitive", "--zone", "occupational", "--json")
+    # 0.55, 2.7, 1.375, 3 and 3 times √900.
+    levels = [16.5, 81, 41.25, 90, 90]
+    assert [row["e_v_m"] for row in emf("limits", "900MHz", *options).json] == pytest.approx(levels)
+    sums = [result["sums"]["thermal_e"] for result in emf("assess", path, *options).json["results"]]
+    assert sums == pytest.approx([(9 / level) ** 2 for level in levels])
+    assert emf("assess", path, "--limits", "eu-2013-35", "--json").json["zone"] == "occupational"
