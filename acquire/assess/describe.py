@@ -182,8 +182,9 @@ def _lowest_limit(feed: Feed) -> float:
     if band.kind is not BandKind.PULSED:
         return min(term.limits.lowest for term in terms)
     # The value is that during the pulse, so the limit is the pulsed one, which S meets as a plane wave.
-    lowest = min(term.limits.lowest for term in terms if term.quantity is not band.quantity)
-    return lowest**2 / plane_wave_scale(band.quantity) if band.quantity.is_power else lowest
+    if pulsed := [term.limits.lowest for term in terms if term.quantity is not band.quantity]:
+        return min(pulsed) ** 2 / plane_wave_scale(band.quantity) if band.quantity.is_power else min(pulsed)
+    return min(term.limits.lowest for term in terms)
 
 
 def _around(band: Band, value: float | None) -> Ends | None:

@@ -5,6 +5,7 @@ together lie between max(W, N·P) and W + (N − 1)·P; bounds on W say so.
 """
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -187,8 +188,7 @@ def _pilots(
 ) -> tuple[dict[str, _Pilot], list[str]]:
     pilots: dict[str, _Pilot] = {}
     notes = []
-    for extrapolation in extrapolations:
-        band, factors = _band(bands, extrapolation.band), extrapolation.factors
+    for band, factors in _targets(bands, list(extrapolations)):
         if band.name in pilots:
             raise InputError(f"{quoted(band.name)} is extrapolated twice. Give each cell a band of its own.")
         if isinstance(factors, PowerLine) and band.quantity is Quantity.E:
@@ -201,6 +201,18 @@ def _pilots(
         pilots[band.name] = _Pilot(band, factors)
         notes.append(f"{band.name}: {factors.formula}")
     return pilots, notes
+
+
+def _targets(
+    bands: dict[str, Band], extrapolations: Sequence[Extrapolation]
+) -> Iterator[tuple[Band, Factors]]:
+    """A label means all its rows, which a file numbers as "Line (2)", unless one has a table of its own."""
+    named = {extrapolation.band for extrapolation in extrapolations}
+    rows = [band for band in bands.values() if band.kind is not BandKind.SPECTRUM and band.name not in named]
+    for extrapolation in extrapolations:
+        yield _band(bands, extrapolation.band), extrapolation.factors
+        numbered = re.compile(re.escape(extrapolation.band) + r" \(\d+\)")
+        yield from ((band, extrapolation.factors) for band in rows if numbered.fullmatch(band.name))
 
 
 def _band(bands: dict[str, Band], name: str) -> Band:

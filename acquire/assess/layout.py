@@ -15,7 +15,7 @@ from acquire.assess.policy import Policy
 from acquire.assess.track import HIGH, LOW
 from acquire.errors import InputError
 from acquire.fields import Band, BandKind
-from acquire.limits.model import Extremes, Sum, ZoneLimits
+from acquire.limits.model import Extremes, Sum, ZoneLimits, label
 from acquire.quantities import MU0_UT_PER_A_M, Z0_OHM, Quantity
 from acquire.units import format_frequency, quoted
 
@@ -139,10 +139,12 @@ def _check(bands: Sequence[Band], policy: Policy) -> None:
 
 def _check_limited(band: Band, lanes: Sequence[Lane], limits: ZoneLimits) -> None:
     pulsed = band.kind is BandKind.PULSED
+    if pulsed and not any(total.key == "pulsed" for total in limits.sums):
+        pulsed = False  # the set judges a pulse by its ordinary sums alone
     needed = PULSED.get(band.quantity) if pulsed else band.quantity
     if not any(term.quantity is needed for lane in lanes for term in lane.terms):
         covered = ", ".join(span(*limited) for limited in limits.ranges(needed)) if needed else ""
-        what = f"{'pulsed ' * pulsed}{band.quantity.name.replace('_', ' ')} ({band.quantity.unit})"
+        what = f"{'pulsed ' * pulsed}{label(band.quantity)} ({band.quantity.unit})"
         raise InputError(
             f"{_place(band)}: {limits.set_name}, zone {limits.zone}, has no limit for {what} at "
             f"{span(band.start_hz, band.stop_hz)}. "

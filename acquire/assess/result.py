@@ -94,9 +94,12 @@ class BandResult:
         """`value` over `limit`; for a spectrum, whose bins each have their own limit, its highest share."""
         if self.value is None:
             return None
-        if self.kind is not BandKind.SPECTRUM:
+        by_mean = self.kind is BandKind.PULSED and "pulsed" not in self.shares  # the set has no pulsed table
+        if self.kind is not BandKind.SPECTRUM and not by_mean:
             return self.value / self.limit
         shares = self.shares.values()
+        if by_mean and all(share.value is None for share in shares):
+            return None
         return max(
             ((share.value or 0.0) ** (1 if share.of == self.ratio_of else 0.5) for share in shares),
             default=0.0,

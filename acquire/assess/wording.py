@@ -21,6 +21,7 @@ from acquire.quantities import Quantity
 from acquire.units import format_duration
 
 READS_LOW = "reads lower than the bands that it covers"
+_ALREADY_AVERAGED = "Values without times, such as a single saved trace, are taken as already averaged."
 _NAMES_SHOWN = 5
 
 
@@ -99,14 +100,29 @@ def _open_ends(judge: Judge, tally: Tally, flags: Mapping[str, Sequence[str]]) -
         yield f"{sum_name(adder.total)} {claim}{': ' if why else ''}{why}."
 
 
+def late_start(waited_s: float, window_s: float) -> Iterator[str]:
+    """Where it took longer than a window may lack until every band had been read."""
+    if (1 - MIN_COVERAGE) * window_s < waited_s < math.inf:
+        yield (
+            f"Not every band had a reading in the first {format_duration(waited_s)}. That time can show an "
+            "exceedance, but a verdict of compliant does not cover it."
+        )
+
+
 def method_notes(judge: Judge, limits: ZoneLimits, policy: Policy) -> Iterator[str]:
     lanes = judge.lanes.all
     if policy.averaging_s and judge.lanes.longest_s:
         window = format_duration(policy.averaging_s)
         yield f"The averaging time of {window} was set by the user, in place of the limit set's."
     if any(lane.window_s is None for lane in lanes):
-        yield "Values without times are taken as already averaged."
+        yield _ALREADY_AVERAGED
     parts = [(lane, term) for lane in lanes for term in lane.terms]
+    pulsed = [lane.band.name for lane in lanes if lane.band.kind is BandKind.PULSED]
+    if pulsed and not any(total.key == "pulsed" for total in limits.sums):
+        yield (
+            f"{limits.set_name} has no pulsed table, so the mean of {listed(pulsed)} counts in the averaged "
+            "sums, and the pulse in the linear ones. No rule on peaks or brief exposures is applied."
+        )
     if any(
         term.total.rule == "linear"
         and lane.band.kind is not BandKind.SPECTRUM
