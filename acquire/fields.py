@@ -126,4 +126,5 @@ class Recording:
     readings: Callable[[], Iterator[Reading | Series]]
     notes: tuple[str, ...] = ()
     end_s: float | None = None  # when a run ended; without it, the last reading stands for one interval
+    period_s: tuple[float, float] | None = None  # the first and the last time of a log
     corrections: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

@@ -56,8 +56,16 @@ class Batch:
             try:
                 parsed.append(np.nan if is_missing(cell) else numbers.parse(cell))
             except InputError as error:
-                raise self.error(cells.index(cell), error) from None
+                raise self.error(cells.index(cell), f"{error}{_remedy(cell)}") from None
         return np.array(parsed)[codes]
+
+
+def _remedy(cell: str) -> str:
+    if cell.startswith(("<", "≤")):
+        return " For a reading under the instrument's floor, write the floor."
+    if cell.casefold().startswith((">", "≥", "ov")):
+        return " An overloaded reading must be measured again: leaving it out would lower the result."
+    return ""
 
 
 def plain_numbers(cells: list[str], numbers: Numbers) -> Floats | None:

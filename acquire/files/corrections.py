@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 from pathlib import Path
@@ -62,9 +63,10 @@ def read_antenna(path: Path | str, field: Literal["E", "H"] = "E", *, decimal: s
         return _factor_from_gain(_shifted(curve.table, _GAIN_UNITS.get(unit, 0.0)))
     table_field, offset_db = (field, 0.0) if unit in ("", "db") else _FACTOR_UNITS.get(unit, ("", 0.0))
     if table_field != field:
+        remedy = f', or say --field {table_field} (in a setup, field = "{table_field}")'
         raise InputError(
             f"{path}: the factor is in {quoted(curve.unit)}, but an {field} antenna needs "
-            f"{'dB/m' if field == 'E' else 'dB(S/m)'}. Check the antenna's field, or give its other table."
+            f"{'dB/m' if field == 'E' else 'dB(S/m)'}. Give that table{remedy if table_field else ''}."
         )
     return _shifted(curve.table, offset_db)
 
@@ -87,6 +89,15 @@ def read_cable(path: Path | str, *, decimal: str | None = None) -> Table:
     if curve.role is Role.GAIN or -lowest > highest:
         return replace(table, db=tuple(0.0 - db for db in table.db))
     return table
+
+
+@contextmanager
+def without_option(option: str) -> Iterator[None]:
+    """Where the user cannot give an option, a message keeps only the remedies that come before it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(re.sub(f", or give {option}\\b.*", ".", str(error))) from None
 
 
 def curve_format(sheet: Sheet) -> str | None:
@@ -130,7 +141,7 @@ def read_curve(sheet: Sheet, wanted: Sequence[Role], decimal: str | None = None)
 def cell_frequency(cell: str, column_unit: str, numbers: Numbers) -> float:
     """In Hz. A unit in the cell overrides that of the column."""
     digits, unit = split_quantity(cell)
-    if not digits:
+    if not digits or (unit and unit_key(unit) not in FREQUENCY_UNITS):
         raise InputError(f"{quoted(cell)} is not a frequency. Write it like 900 MHz.")
     if not unit and unit_key(column_unit) not in FREQUENCY_UNITS:
         raise InputError(
@@ -150,7 +161,8 @@ def _cell_db(cell: str, column_unit: str, numbers: Numbers) -> float:
 
 def _open(path: Path | str) -> Sheet:
     require_file(Path(path), SMALL_FILE_BYTES)
-    return open_sheet(path)
+    with without_option("--sheet"):  # which chooses among the sheets of the assessed file
+        return open_sheet(path)
 
 
 def _has_frequency(headings: Sequence[Heading]) -> bool:

@@ -14,6 +14,7 @@ from acquire.files.headings import Role, is_field_unit, plain_words
 from acquire.files.numbers import Numbers
 from acquire.files.rows import Columns
 from acquire.quantities import Floats, Quantity
+from acquire.spectra.traces import AVERAGING_BOUNDS
 from acquire.units import FieldUnit, parse_field_unit, quoted, split_quantity, unit_key
 
 AXES = (Role.X, Role.Y, Role.Z)
@@ -144,6 +145,8 @@ def table_bound(table: Columns, columns: Sequence[int], facts: Facts) -> Bound:
 def stated_bound(facts: Facts, *, one_axis: bool = False) -> Bound:
     partial = facts.axes == "single" or (one_axis and facts.axes != "isotropic")
     bound = Bound.at_least("not all three axes") if partial else EXACT
+    if facts.detector in AVERAGING_BOUNDS:
+        return bound * AVERAGING_BOUNDS[facts.detector]
     return bound * Bound.at_most("peak values") if facts.detector == "peak" else bound
 
 

@@ -1,17 +1,26 @@
 """Several recordings as one."""
 
 import heapq
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, pairwise
 
-from acquire.fields import Reading, Recording, Series
+from acquire.fields import Band, Reading, Recording, Series
 from acquire.files.timeline import distinct_names
 
 
 def merge(recordings: Sequence[Recording]) -> Recording:
-    """A band whose name is taken gets a number after it."""
+    """A band whose name is taken gets a number after it, unless the recordings are parts of one log."""
     if len(recordings) == 1:
         return recordings[0]
+    notes = tuple(dict.fromkeys(note for recording in recordings for note in recording.notes))
+    if parts := _parts_of_one_log(recordings):
+        return Recording(
+            bands=parts[0].bands,
+            readings=lambda: chain.from_iterable(part.readings() for part in parts),
+            notes=(f"The {len(parts)} files follow one another in time, and are read as one log.", *notes),
+        )
     bands = distinct_names(band for recording in recordings for band in recording.bands)
     new_names = (band.name for band in bands)
     corrections: dict[str, tuple[str, ...]] = {}
@@ -24,9 +33,29 @@ def merge(recordings: Sequence[Recording]) -> Recording:
     return Recording(
         bands=bands,
         readings=lambda: iter(heapq.merge(*map(_renamed, recordings, renamings), key=_first_time_s)),
-        notes=tuple(dict.fromkeys(note for recording in recordings for note in recording.notes)),
+        notes=notes,
         end_s=max(ends_s) if len(ends_s) == len(recordings) else None,
         corrections=corrections,
+    )
+
+
+def _parts_of_one_log(recordings: Sequence[Recording]) -> list[Recording]:
+    """In order of time, as a logger's daily files; none unless they have like bands and no common time."""
+    periods = {recording.period_s: recording for recording in recordings if recording.period_s}
+    ordered = sorted(periods)
+    if len(ordered) < len(recordings) or any(earlier[1] >= later[0] for earlier, later in pairwise(ordered)):
+        return []
+    parts = [periods[period] for period in ordered]
+    return parts if all(_alike(parts[0].bands, part.bands) for part in parts) else []
+
+
+def _alike(bands: Sequence[Band], others: Sequence[Band]) -> bool:
+    by_name = {band.name: band for band in others}
+    return len(bands) == len(others) and all(
+        (other := by_name.get(band.name))
+        and replace(other, source=band.source, interval_s=band.interval_s) == band
+        and math.isclose(other.interval_s or 0, band.interval_s or 0, rel_tol=0.2)
+        for band in bands
     )
 
 

@@ -51,7 +51,7 @@ class Numbers:
                 return float(whole)
             raise InputError(
                 f"{quoted(text)} is ambiguous: the {_MARK_NAMES[either[1]]} may be a decimal mark or a "
-                f"thousands separator. Give --decimal comma or --decimal point, or write {text}0 or {whole}."
+                f"thousands separator. Write {text}0 or {whole}, or give --decimal comma or --decimal point."
             )
         if _PLAIN.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))):
             return number

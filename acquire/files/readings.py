@@ -13,7 +13,7 @@ from acquire.files.batches import Batch, Ints, combined, table_batches
 from acquire.files.corrections import cell_frequency
 from acquire.files.headings import Heading, Role, is_field_unit, plain_words
 from acquire.files.levels import AXES, table_bound, table_levels, value_columns
-from acquire.files.numbers import Numbers, is_missing
+from acquire.files.numbers import Numbers, is_missing, is_number
 from acquire.files.rows import Columns
 from acquire.files.tables import refuse_trace_options, with_rows
 from acquire.files.timeline import (
@@ -38,6 +38,7 @@ _BASIC = {
 _PULSED = {"pulsed", "pulse", "impulsno", "pulsno", "impuls"}
 _CONTINUOUS = {"", "continuous", "cw", "kontinuirano"}
 _OTHER_LABELS = ("name", "band", "source", "service", "izvor", "pojas", "usluga")
+_LIKE_MEGAHERTZ = (70.0, 100e3)
 _OPTIONAL = {"time": "time", "vrijeme": "time", "kind": "kind", "vrsta": "kind", "duty": "duty"}
 
 
@@ -63,7 +64,19 @@ class _Reader:
         self._places: dict[_Source, int] = {}
         self.channels: list[Channel] = []
         self.is_timed = _is_timed(table)
-        self.notes = _unused_columns(table, {self._label, *self._values})
+        self._notes = _unused_columns(table, {self._label, *self._values})
+        self._bare_hz: set[float] = set()  # frequencies that were written with no unit
+
+    def notes(self) -> tuple[str, ...]:
+        """Once the rows are read. Mains and its harmonics start lower than any radio band in MHz does."""
+        low_hz, high_hz = _LIKE_MEGAHERTZ
+        if self._bare_hz and low_hz <= min(self._bare_hz) <= max(self._bare_hz) < high_hz:
+            return (
+                f"The frequencies of {self.path.name} have no unit and are taken as Hz. If they are in MHz, "
+                "this result is wrong: give --frequency-unit MHz.",
+                *self._notes,
+            )
+        return self._notes
 
     def timeline(self) -> Timeline:
         times = time_columns(self.table, self.facts)
@@ -110,8 +123,10 @@ class _Reader:
         return np.array(channels)[codes], levels.values, np.array(duties)[codes]
 
     def _source(self, frequency: str, measured: Quantity | None, kind: str, label: str) -> _Source:
-        unit = self.table.unit(self._frequency) or self.facts.frequency_unit or "Hz"
-        frequency_hz = cell_frequency(frequency, unit, self._numbers)
+        unit = self.table.unit(self._frequency) or self.facts.frequency_unit
+        frequency_hz = cell_frequency(frequency, unit or "Hz", self._numbers)
+        if not unit and is_number(frequency):
+            self._bare_hz.add(frequency_hz)
         if measured is None:
             raise InputError("the value and its unit are missing. Fill them in.")
         words = plain_words(kind)
@@ -188,13 +203,15 @@ def _read(source: Source) -> Recording:
     refuse_trace_options(source)
     reader = _Reader(source)
     if reader.is_timed:
-        return reader.timeline().recording(averaged=source.facts.averaged, notes=reader.notes)
+        timeline = reader.timeline()
+        if not (source.facts.averaged and timeline.one_time_each):
+            return timeline.recording(averaged=source.facts.averaged, notes=reader.notes())
     rows = reader.untimed()
     bands = distinct_names(band for band, _ in rows)
     readings = [
         Reading(band=band.name, t_s=0.0, field=field) for band, (_, field) in zip(bands, rows, strict=True)
     ]
-    return Recording(bands=bands, readings=lambda: iter(readings), notes=reader.notes)
+    return Recording(bands=bands, readings=lambda: iter(readings), notes=reader.notes())
 
 
 def _is_timed(table: Columns) -> bool:

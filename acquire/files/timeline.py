@@ -22,6 +22,7 @@ MOST_BANDS = 100_000
 _PIECE_ROWS = 100_000
 _SLOW_INTERVAL_S = 30.0  # fewer than 12 readings in six minutes
 
+Flags = np.ndarray[tuple[int, ...], np.dtype[np.bool_]]
 ROW = np.dtype([("t_s", "f8"), ("value", "f8"), ("duty", "f8"), ("channel", "i8"), ("line", "i8")])
 Rows = np.ndarray[tuple[int, ...], np.dtype[np.void]]
 
@@ -76,14 +77,19 @@ class Timeline:
         self._log = log
         self._clock = log.clock()
         self._tallies: dict[tuple[int, int], _Tally] = {}  # by channel, and place among its rows of one time
-        self._first_s, self._last_s = np.inf, -np.inf
+        self._first_s, self._first_value_s, self._last_s = np.inf, np.inf, -np.inf
         self._peak, self._peak_s, self._squares = -np.inf, 0.0, 0.0
-        self._reordered = False
+        self._reordered, self._whole_minutes = False, log.simultaneous
         self._held: list[Rows] | None = None
         for rows, _ in _whole_times(log.path, self._first_pass()):
             self._count(rows)
         if not self._tallies:
             raise InputError(f"{log.path} has no readings under its heading.")
+
+    @property
+    def one_time_each(self) -> bool:
+        """As in a survey's table, whose times only say when each source was measured."""
+        return all(tally.times == 1 for tally in self._tallies.values())
 
     def describe(self) -> Description:
         tallies = self._tallies.values()
@@ -106,6 +112,12 @@ class Timeline:
         return facts
 
     def recording(self, *, averaged: bool, notes: Sequence[str] = ()) -> Recording:
+        if self._whole_minutes and not averaged and not self.one_time_each and self._shares_times:
+            raise InputError(
+                f"{self._log.path}: the times have no seconds, and rows of one frequency share a minute. If "
+                "a spreadsheet dropped the seconds, format the column to show them and save it again. If the "
+                "rows are separate sources, give each a label."
+            )
         keys = sorted(self._tallies)
         bands = distinct_names(
             replace(
@@ -115,8 +127,15 @@ class Timeline:
         )
         names = {key: band.name for key, band in zip(keys, bands, strict=True)}
         return Recording(
-            bands=bands, readings=lambda: self._readings(names), notes=(*notes, *self._notes(averaged))
+            bands=bands,
+            readings=lambda: self._readings(names),
+            notes=(*notes, *self._notes(averaged)),
+            period_s=(self._first_s, self._last_s),
         )
+
+    @property
+    def _shares_times(self) -> bool:
+        return any(place for _, place in self._tallies)
 
     def _first_pass(self) -> Iterator[Rows]:
         stream, held, count = self._log.rows(self._clock), [], 0
@@ -133,7 +152,9 @@ class Timeline:
 
     def _count(self, rows: Rows) -> None:
         self._first_s, self._last_s = min(self._first_s, float(rows["t_s"][0])), float(rows["t_s"][-1])
+        self._whole_minutes = self._whole_minutes and not (rows["t_s"] % 60).any()
         values = np.nan_to_num(rows["value"], nan=-1.0)
+        self._first_value_s = float(rows["t_s"].min(where=values >= 0, initial=self._first_value_s))
         self._squares += float(np.nansum(rows["value"] ** 2))
         if values.max() > self._peak:
             self._peak, self._peak_s = float(values.max()), float(rows["t_s"][values.argmax()])
@@ -178,14 +199,17 @@ class Timeline:
         name, tallies = self._log.path.name, self._tallies.values()
         if missing := sum(tally.missing for tally in tallies):
             yield f"{name} lacks {missing} of its values. They count as unknown, not as zero."
+        if (lead_s := self._first_value_s - self._first_s) > _SLOW_INTERVAL_S and lead_s < np.inf:
+            yield f"The first {format_duration(lead_s)} of {name} hold no value, and are not assessed."
         if self._reordered:
             yield f"The rows of {name} were put in order of time."
-        if any(place for _, place in self._tallies):
+        if self._shares_times:
             yield f"Rows of {name} with the same time, frequency and label count as separate sources."
         if self._clock.kind == "local":
             yield f"The times of {name} have no zone and are taken as UTC; --timezone gives another."
-        if all(tally.times == 1 for tally in tallies):
-            yield f"{name} has one time per band, which fills no window. Averaged values need no time column."
+        if self.one_time_each:
+            remedy = " If its values are averages, say so with --averaged." * self._log.simultaneous
+            yield f"{name} has one time per band, which fills no window.{remedy}"
         elif not averaged and (slowest := max(map(_interval_s, tallies))) > _SLOW_INTERVAL_S:
             yield (
                 f"{name} has a reading only every {format_duration(slowest)}. If each is the average over "
@@ -222,10 +246,20 @@ def _is_shuffled(path: Path, rows: Rows) -> bool:
         back = steps < 0
         shuffled |= bool(back.any())
         if back.any() and 3 * back.sum() < (steps > 0).sum():
-            jumps = steps < -max(5.0, 3 * float(np.median(steps[steps > 0])))
-            if jumps.any():
+            usual_s = float(np.median(steps[steps > 0]))
+            jumps = steps < -max(5.0, 3 * usual_s)
+            if jumps.any() and _may_repeat(rows["t_s"][group], jumps, usual_s):
                 raise _steps_back(path, rows["line"][group][jumps.argmax() + 1], -steps[jumps.argmax()])
     return shuffled
+
+
+def _may_repeat(t_s: Floats, jumps: Flags, usual_s: float) -> bool:
+    """Rows that were only misplaced fit in between the others; a period that is logged twice crowds them."""
+    order = np.argsort(t_s, kind="stable")
+    stretches = np.concatenate(([0], np.cumsum(jumps)))[order]
+    crowded = (np.diff(stretches) != 0) & (np.diff(t_s[order]) < 0.75 * usual_s)
+    by_an_hour = np.abs(np.diff(t_s)[jumps] + 3600 - usual_s) <= usual_s
+    return bool(crowded.any() or by_an_hour.any())
 
 
 def _steps_back(path: Path, line: int, by_s: float) -> InputError:

@@ -79,7 +79,7 @@ def _chosen(path: Path, sheets: list[Any], name: str | None) -> Any:
         raise InputError(f"{path} has no sheet {quoted(name)}. Give --sheet with one of {titles}.")
     filled = [sheet for sheet in sheets if _holds_numbers(sheet)]
     if len(filled) > 1:
-        raise InputError(f"{path} has data on several sheets. Choose with --sheet: {titles}.")
+        raise InputError(f"{path} has data on several sheets ({titles}). Keep only one, or give --sheet.")
     return (filled or sheets)[0]
 
 

@@ -3,7 +3,7 @@
 from acquire import shipped
 from acquire.assess.uncertainty import Budget, Term
 from acquire.errors import InputError
-from acquire.files.corrections import read_antenna, read_cable
+from acquire.files.corrections import read_antenna, read_cable, without_option
 from acquire.method import Calibration, Chain
 from acquire.plan.model import PlannedInstrument
 from acquire.setup.model import AntennaSection, InstrumentSection
@@ -117,6 +117,7 @@ def _antenna(section: InstrumentSection, spec: Spec) -> AntennaSection | None:
     return antenna
 
 
+@without_option("--decimal")
 def _front_end(setup: Setup, section: InstrumentSection, antenna: AntennaSection) -> FrontEnd:
     return FrontEnd(
         field=antenna.field,

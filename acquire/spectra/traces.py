@@ -23,6 +23,10 @@ from drivers.readings import Detector
 INPUT_OHM = 50.0
 GAUSSIAN_NOISE_BANDWIDTH = 1.0645  # over the 3 dB width
 LINEAR_SUMS_END_HZ = 10e6
+AVERAGING_BOUNDS = {
+    Detector.LOG_AVERAGE: Bound(1.0, 10**0.251, ("log-averaged trace",)),
+    Detector.VOLTAGE_AVERAGE: Bound(1.0, 10**0.105, ("voltage-averaged trace",)),
+}
 ONE_AXIS = Bound.at_least("one axis only")
 
 # The widest RBW and spacing that keep neighbours apart, by the frequency from which it holds: mains and
@@ -128,10 +132,8 @@ def detector_bound(detector: Detector, spacing_hz: float, rbw_hz: float) -> Boun
     if detector in (Detector.LOG_AVERAGE, Detector.VOLTAGE_AVERAGE) and spacing_hz > 1.01 * rbw_hz:
         # A carrier fills only part of such a bin, and averaging anything but power dilutes it without limit.
         return Bound.at_least("averaging detector with points further apart than the RBW")
-    if detector is Detector.LOG_AVERAGE:
-        return Bound(1.0, 10**0.251, ("log-averaged trace",))
-    if detector is Detector.VOLTAGE_AVERAGE:
-        return Bound(1.0, 10**0.105, ("voltage-averaged trace",))
+    if detector in AVERAGING_BOUNDS:
+        return AVERAGING_BOUNDS[detector]
     if detector is Detector.UNKNOWN:
         return Bound(0.0, math.inf, ("unknown detector",))
     if detector is Detector.SAMPLE and spacing_hz > rbw_hz * _SLACK:

@@ -39,6 +39,7 @@ class SavedTrace:
     offset_db: float = 0.0  # that the instrument has added to the levels
     stepped: bool = False  # the receiver dwelt on each point, and saw nothing between them
     may_be_list: bool = False  # nothing says that it is a sweep, so irregular points are separate emissions
+    is_axis: bool = False  # its heading says X, Y or Z
     extent_hz: tuple[float, float] | None = None  # where it is wider than from the first point to the last
     sweeps: Sweeps | None = None
     only_on_request: bool = False  # such as a minimum trace, which says nothing of the upper end

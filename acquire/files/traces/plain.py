@@ -10,6 +10,7 @@ import numpy as np
 from acquire.errors import InputError
 from acquire.files.base import Source
 from acquire.files.headings import Heading, Role, is_field_unit, parse_heading, plain_words
+from acquire.files.levels import AXES
 from acquire.files.numbers import Numbers, is_missing, is_number
 from acquire.files.rows import Columns, Row, located
 from acquire.files.text import SMALL_FILE_BYTES, require_file
@@ -22,7 +23,7 @@ from acquire.files.traces.sweeps import timed, timed_rows
 from acquire.quantities import Floats
 from acquire.units import FREQUENCY_UNITS, quoted, split_quantity, unit_key
 
-_LEVEL_ROLES = (Role.VALUE, Role.X, Role.Y, Role.Z)
+_LEVEL_ROLES = (Role.VALUE, *AXES)
 _FEWEST_SWEEP_POINTS = 20
 _FEWEST_ROW_POINTS = 8
 _TITLE_ROWS = 100
@@ -139,6 +140,7 @@ def _read_columns(source: Source) -> list[SavedTrace]:
             levels=without_sentinels(np.array([_number(source, row, column, numbers) for row in rows])),
             unit=unit or None,
             may_be_list=True,
+            is_axis=heading.role in AXES,
             assumed_frequency_unit=assumed,
         )
         traces.append(with_detection(trace, mode=_stated_mode(heading.text)))

@@ -19,7 +19,6 @@ from acquire.files.traces.model import SavedTrace
 from acquire.spectra.traces import ONE_AXIS, FrontEnd
 from acquire.units import format_frequency
 
-_ALREADY_AVERAGED = "A single saved trace counts as already averaged over time."
 _NO_OVERLOAD_FLAG = (
     "A saved trace has no overload flag: the result holds only if the input was not overloaded."
 )
@@ -39,6 +38,9 @@ class _Calibrated:
 def record_traces(files: Sequence[tuple[Path, Sequence[SavedTrace]]], facts: Facts) -> Recording:
     """Of one file; or with `--axes xyz`, of files that hold three traces between them."""
     chosen = [(path, questions.with_facts(trace, facts)) for path, traces in files for trace in traces]
+    if len(chosen) > 1 and facts.axes != "xyz" and all(trace.is_axis for _, trace in chosen):
+        # Columns headed X, Y and Z are no totals, whatever the antenna is called.
+        facts = replace(facts, axes="xyz" if len(chosen) == 3 else "single")
     _require_facts(chosen, facts)
     front_end = _front_end(facts)
     calibrated = [_calibrated(path, trace, facts, front_end) for path, trace in chosen]
@@ -90,8 +92,7 @@ def _calibrated(path: Path, trace: SavedTrace, facts: Facts, front_end: FrontEnd
     if trace.offset_db:
         found.append(f"The levels include the instrument's offset of {trace.offset_db:g} dB.")
     own = tuple(f"{path.name}: {note}" for note in (*trace.notes, *found))
-    general = (_NO_OVERLOAD_FLAG,) if trace.sweeps else (_ALREADY_AVERAGED, _NO_OVERLOAD_FLAG)
-    return _Calibrated(path, trace, parts, own + general)
+    return _Calibrated(path, trace, parts, (*own, _NO_OVERLOAD_FLAG))
 
 
 def _recording(one: _Calibrated, facts: Facts, *, named: bool) -> Recording:

@@ -80,7 +80,7 @@ def test_the_instruments_settings_hold_against_options(read):
 def test_a_level_offset_is_reported_and_not_added(read):
     recording = read(FILES["rs-ascii"].replace("Offset;0.0", "Offset;10.0"))
     assert next(recording.readings()).field.power.sum() == close(POWER)
-    for words in ("offset of 10 dB", "already averaged", "no overload flag"):
+    for words in ("offset of 10 dB", "no overload flag"):
         assert words in " ".join(recording.notes)
 
 
