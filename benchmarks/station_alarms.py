@@ -10,6 +10,7 @@ import argparse
 import logging
 import multiprocessing
 import tempfile
+import time
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -30,13 +31,14 @@ def serve(plan: Plan, pipe: Connection) -> None:
         pipe.recv()
 
 
-def delays_ms(folder: Path, resource: str, seconds: float) -> list[float]:
+def delays_ms(folder: Path, resource: str, seconds: float) -> list[tuple[float, float]]:
+    """For each trace the delay, and the processor time that the judging thread has used so far."""
     instruments, found = {"sa": {**ANALYZER, "resource": resource}}, []
     plan = simulated(folder, SCENE, instruments=instruments, bands=twenty_bands(), simulation={})
 
     def timer(item, _) -> None:
         if isinstance(item, Visit):
-            found.append(1e3 * (station.bench.now_s() - item.t_s))
+            found.append((1e3 * (station.bench.now_s() - item.t_s), 1e3 * time.thread_time()))
 
     with open_station(plan, folder / "alarms.emf") as station:
         station.run(seconds, watchers=[timer])
@@ -56,7 +58,9 @@ def main() -> None:
         found = delays_ms(Path(name), ours.recv(), seconds)
         ours.send("done")
         server.join()
-    median, most, worst = np.percentile(found, (50, 95, 100))
+    waited_ms, used_ms = np.array(found).T
+    print(f"processor time per trace, which other load hardly changes: {np.median(np.diff(used_ms)):.1f} ms")
+    median, most, worst = np.percentile(waited_ms, (50, 95, 100))
     text = f"{len(found)} traces: median {median:.1f} ms, 95 % within {most:.1f} ms, worst {worst:.1f} ms"
     report([(text, most <= 5)])
 

@@ -23,12 +23,14 @@ from acquire.station.archive import Archive
 from acquire.station.opening import open_station
 from benchmarks.station_month import ANALYZER, LTE, PROBE, Check, band, report, simulated
 
-_LONGEST_LIFE_S = 2.0
+_LONGEST_LIFE_S = 1.5  # after the first reading
+_IN_START_UP = 0.25  # the share of the kills that do not wait for it
+_LONGEST_START_S = 60.0
 
 
 def kill_plan(folder: Path) -> Plan:
     """Short times, so that kills also meet summaries, alarms and thinning."""
-    source = {**LTE, "e": "25 V/m", "periodic": {"period": "40 s", "on": "15 s", "otherwise": "-20 dB"}}
+    source = {**LTE, "e": "60 V/m", "periodic": {"period": "40 s", "on": "15 s", "otherwise": "-20 dB"}}
     return simulated(
         folder,
         {"sources": [source]},
@@ -45,19 +47,22 @@ def live(plan: Plan, path: Path, pipe: Connection) -> None:
             age_s = station.bench.now_s() - item.t_s
             pipe.send((item.t_s, time.monotonic() - age_s))
 
-    logging.disable()
     with open_station(plan, path, real_time=True) as station:
         station.run(watchers=[tell])
 
 
-def kill_once(plan: Plan, path: Path, life_s: float) -> tuple[dict[float, float], float]:
+def kill_once(plan: Plan, path: Path, chance: random.Random) -> tuple[dict[float, float], float]:
     """When each reading was taken, by its time in the file; and when the kill came."""
     context = multiprocessing.get_context("fork")
     ours, theirs = context.Pipe(duplex=False)
     child = context.Process(target=live, args=(plan, path, theirs))
     child.start()
     theirs.close()
-    child.join(life_s)
+    if chance.random() < _IN_START_UP:
+        ours.poll(chance.uniform(0, _LONGEST_LIFE_S / 3))
+    else:
+        ours.poll(_LONGEST_START_S)
+        child.join(chance.uniform(0, _LONGEST_LIFE_S))
     if not child.is_alive():
         raise SystemExit("MISS the station did not start again")
     child.kill()
@@ -71,9 +76,11 @@ def kill_once(plan: Plan, path: Path, life_s: float) -> tuple[dict[float, float]
 
 def kills(folder: Path, count: int, seed: int) -> list[Check]:
     plan, path, chance = kill_plan(folder), folder / "kills.emf", random.Random(seed)
+    with open_station(plan, folder / "warm.emf") as station:
+        station.run(1)  # so that no child spends its life on imports
     losses_s, whole, kept, readings = [0.0], 0, [], 0
     for _ in range(count):
-        taken, killed_s = kill_once(plan, path, chance.uniform(0, _LONGEST_LIFE_S))
+        taken, killed_s = kill_once(plan, path, chance)
         if not path.exists():
             whole += not taken
             continue
@@ -112,6 +119,7 @@ def main() -> None:
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
+    logging.disable()
     with tempfile.TemporaryDirectory() as folder:
         report(kills(Path(folder), arguments.kills, arguments.seed))
 
