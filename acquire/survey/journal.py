@@ -15,8 +15,8 @@ from acquire.store.reader import StoredRun
 from acquire.store.schema import is_stored_run
 from acquire.store.writer import RunWriter
 from acquire.survey import store
-from acquire.survey.model import Attachment, Entry, KeptFile, Outline, format_height
-from acquire.survey.preparing import Place, Prepared, file_bytes, prepare
+from acquire.survey.model import Attachment, Entry, KeptFile, Outline, Place, format_height
+from acquire.survey.preparing import Prepared, file_bytes, prepare
 from acquire.units import quoted
 
 
@@ -124,7 +124,7 @@ def _check_same_survey(out: Path, before: Outline, entries: list[Entry], now: Ou
             f"{out} holds the survey of {quoted(before.site.name)}, not of {quoted(now.site.name)}. "
             "Choose another name with --out."
         )
-    places = {(point.name, height_m) for point in now.points for height_m in point.heights_m}
+    places = set(now.places)
     for entry in entries:
         if not entry.is_skip and (entry.point, entry.height_m) not in places:
             raise InputError(

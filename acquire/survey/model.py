@@ -8,6 +8,7 @@ from acquire.assess.extrapolation import Extrapolation
 from acquire.assess.uncertainty import Budget
 from acquire.method import Site
 
+Place = tuple[str, float | None]  # a point's name and a height
 State = Literal["measured", "attached", "unfinished", "skipped", "missing"]
 
 
@@ -40,6 +41,10 @@ class Outline:
     budget: Budget | None = None  # of saved files
     plan: KeptFile | None = None
     plan_width_m: float | None = None
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        return tuple((point.name, height_m) for point in self.points for height_m in point.heights_m)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,11 +16,9 @@ from acquire.plan.model import Plan
 from acquire.plan.planner import limits_of, make_plan, policy_of, site_of
 from acquire.setup.points import PointSection
 from acquire.setup.reading import Setup, at
-from acquire.survey.model import Attachment, KeptFile, Outline, Point
+from acquire.survey.model import Attachment, KeptFile, Outline, Place, Point
 from acquire.survey.spatial import RF_FROM_HZ
 from acquire.units import quoted
-
-Place = tuple[str, float | None]  # a point's name and a height
 
 RF_HEIGHTS_M = (1.1, 1.5, 1.7)
 POWER_FREQUENCY_HEIGHTS_M = (0.5, 1.0, 1.5)

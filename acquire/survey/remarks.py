@@ -7,7 +7,7 @@ from acquire.assess.wording import interval, listed
 from acquire.fields import BandKind
 from acquire.limits import ZoneLimits
 from acquire.records import format_utc
-from acquire.survey.model import format_height
+from acquire.survey.model import Place, format_height
 from acquire.survey.spatial import Spatial
 from acquire.survey.takes import Height, Take
 
@@ -51,6 +51,12 @@ def notes(heights: Sequence[Height], spatial: Spatial, limits: ZoneLimits) -> It
             f"At {', '.join(above)} alone the limits are exceeded. The spatial average does not show "
             "that the restrictions on local exposure are met."
         )
+
+
+def dropped(places: Sequence[Place]) -> Iterator[str]:
+    for name in dict.fromkeys(name for name, _ in places):
+        where = ", ".join(format_height(height_m) for other, height_m in places if other == name)
+        yield f"{name} at {where} was planned, and taken out of the survey unmeasured."
 
 
 def _needs_selective(band: BandResult) -> bool:

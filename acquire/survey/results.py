@@ -21,9 +21,16 @@ from acquire.sources import (
 )
 from acquire.store.reader import StoredRun
 from acquire.survey import remarks
-from acquire.survey.model import Entry, Outline, Point
+from acquire.survey.model import Entry, Outline, Place, Point
 from acquire.survey.spatial import Spatial, combine
-from acquire.survey.store import attached_recording, read_entries, read_file, read_outline, survey_digest
+from acquire.survey.store import (
+    attached_recording,
+    dropped_places,
+    read_entries,
+    read_file,
+    read_outline,
+    survey_digest,
+)
 from acquire.survey.takes import Height, Take, sort_takes
 
 AS_STORED = Choices()
@@ -76,6 +83,7 @@ class SurveyResult:
     points: tuple[PointResult, ...]
     plan: PlanImage | None
     digest: str
+    dropped: tuple[Place, ...] = ()  # taken out of the setup unmeasured
 
     @property
     def verdict(self) -> Verdict:
@@ -125,10 +133,11 @@ class SurveyResult:
             ):
                 owners.setdefault(note, {})[point.name] = None
         measured = {point.name for point in self.points if point.takes}
-        return tuple(
+        notes = (
             note if names.keys() == measured and len(names) > 1 else f"{', '.join(names)}: {note}"
             for note, names in owners.items()
         )
+        return (*notes, *remarks.dropped(self.dropped))
 
 
 def assess_survey(path: Path, choices: Choices = AS_STORED) -> SurveyResult:
@@ -156,6 +165,7 @@ def assess_survey_each(path: Path, choices: Choices, only: str | None = None) ->
         wanted = [entry for entry in entries if only in (None, entry.point)]
         sources = {number: choices.apply(each) for number, each in _sources(stored, outline, wanted, base)}
         plan, digest = _plan_image(stored, outline), "" if only else survey_digest(stored)
+        dropped = tuple(dropped_places(stored))
     base = choices.apply(base)
     columns = [
         [
@@ -172,6 +182,7 @@ def assess_survey_each(path: Path, choices: Choices, only: str | None = None) ->
             points=tuple(column[place] for column in columns),
             plan=plan,
             digest=digest,
+            dropped=dropped,
         )
         for place, limits in enumerate(choices.limits(base))
     ]

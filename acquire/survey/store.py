@@ -19,7 +19,7 @@ from acquire.fields import Reading, Recording, Series
 from acquire.files import read_files
 from acquire.store.reader import StoredRun
 from acquire.store.writer import RunWriter
-from acquire.survey.model import Attachment, Entry, KeptFile, Outline
+from acquire.survey.model import Attachment, Entry, KeptFile, Outline, Place
 from acquire.version import VERSION
 
 Record = TypeVar("Record")
@@ -73,6 +73,14 @@ def read_outline(stored: StoredRun) -> Outline:
         raise InputError(f"{stored.path} is a survey from a newer emfacquire. Upgrade to read it.")
     texts = [text for (text,) in stored.rows("SELECT json FROM survey_outlines ORDER BY id DESC LIMIT 1")]
     return _decode(stored, Outline, "".join(texts))
+
+
+def dropped_places(stored: StoredRun) -> list[Place]:
+    """Those that an earlier setup had, and the latest has not."""
+    rows = stored.rows("SELECT json FROM survey_outlines ORDER BY id")
+    *earlier, latest = (_decode(stored, Outline, text).places for (text,) in rows)
+    kept = set(latest)
+    return list(dict.fromkeys(place for places in earlier for place in places if place not in kept))
 
 
 def read_entries(stored: StoredRun) -> list[Entry]:

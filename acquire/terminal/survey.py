@@ -174,7 +174,7 @@ def _heights_table(point: PointResult) -> Table:
 
 
 def _bands_table(spatial: Spatial) -> Table:
-    table = new_table("Band", "Frequency", "Average", "Maximum", "At", "Limit")
+    table = new_table("Band", "Frequency", "Average", "Maximum", "At", "Lowest limit")
     for each in spatial.bands:
         band = each.band
         table.add_row(

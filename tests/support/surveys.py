@@ -21,7 +21,7 @@ bands = [{ name = "FM", instrument = "sa", start = "99 MHz", stop = "101 MHz", e
 [site]
 name = "Yard"
 zone = "sensitive"
-averaging = "10 s"
+averaging = "7 s"
 latitude = 45.5
 longitude = 16.5
 

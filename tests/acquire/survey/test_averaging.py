@@ -86,7 +86,7 @@ def probe_log(field):
     return write("s.toml", f'[site]\nzone = "sensitive"\n[[points]]\n{point}')
 
 
-@pytest.mark.parametrize(("field", "advised"), [(5.55, False), (5.65, True)])  # 6 dB under 11.2 V/m is 5.61
+@pytest.mark.parametrize(("field", "advised"), [(5.45, False), (5.55, True)])  # half of 11 V/m, at 400 MHz
 def test_a_broadband_reading_within_6_db_advises_a_selective_one(emf, field, advised):
     done = emf("survey", probe_log(field), "--out", "s.emf", "--json")
     assert (done.code, bool(done.json["advice"])) == (0, advised)
@@ -102,3 +102,16 @@ def test_an_inconclusive_height_is_not_averaged_into_compliance(emf):
     done = emf("survey", "s.toml", "--out", "s.emf", "--json")
     assert done.json["sums"]["thermal_e"] < 1
     assert done.code == 4
+
+
+def test_maximum_traffic_is_averaged_and_judged_beside_the_measurement(emf):
+    for height, field in ((1, 3), (2, 4)):
+        write(f"{height}.csv", f"frequency,value,unit,label\n900 MHz,{field},V/m,BCCH\n")
+    write(
+        "s.toml",
+        '[site]\nzone = "sensitive"\n[[extrapolation]]\nband = "BCCH"\nsystem = "gsm"\ncarriers = 24\n'
+        '[[points]]\nname = "P"\nfiles = { "1 m" = "1.csv", "2 m" = "2.csv" }',
+    )
+    done = emf("survey", "s.toml", "--out", "s.emf", "--json")
+    assert (done.code, done.json["verdict"]) == (3, "compliant")
+    assert done.json["extrapolated"]["sums"]["thermal_e"] == approx(24 * 12.5 / 16.5**2)

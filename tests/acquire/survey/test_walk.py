@@ -64,7 +64,7 @@ def test_a_height_that_was_cut_off_is_measured_again(survey):
     survey()
     with closing(sqlite3.connect("s.emf")) as file, file:  # as a kill leaves it
         file.execute("UPDATE segments SET ended = NULL, end_t_s = NULL, end_utc_s = NULL WHERE id = 2")
-        file.execute("DELETE FROM visits WHERE id > (SELECT max(id) - 15 FROM visits)")
+        file.execute("DELETE FROM visits WHERE id > (SELECT max(id) - 10 FROM visits)")
     assert assess_survey(Path("s.emf")).verdict == "inconclusive"
     done = survey()
     assert (done.code, done.err.count("Put the antenna")) == (0, 1)
@@ -157,3 +157,10 @@ def test_bad_input_is_named_before_a_file_is_made(survey, more, options, said):
     live_setup("A", more=more)
     done = survey(*options)
     assert (done.code, said in done.err, list(Path().glob("s.emf*"))) == (2, True, [])
+
+
+def test_a_point_that_is_taken_out_of_the_setup_is_named(survey):
+    live_setup("A", "B")
+    assert survey("--skip", "B").code == 4
+    live_setup("A")
+    assert "B at 1 m, 2 m was planned, and taken out of the survey unmeasured." in survey().json["notes"]
