@@ -123,7 +123,10 @@ def assess_files(
     paths, known = [Path(file) for file in files], parse_facts(facts, Path())
     if len(choices.zones) > 1 or len(choices.limit_sets) > 1:
         raise InputError("Give one zone and one limit set, and call again for another.")
-    if len(paths) == 1 and known == Facts() and stored_kind(paths[0]) == "survey":
+    kind = stored_kind(paths[0]) if len(paths) == 1 else None
+    if kind == "station":
+        raise InputError(f'{paths[0]} has a verdict per window. Use open_run(...).table("summaries").')
+    if kind == "survey" and known == Facts():
         return _result(survey_json(assess_survey(paths[0], choices)))
     source = choices.apply(load_source(paths, known))
     return _result(assess_source(source, choices.limits(source)[0]).to_json())

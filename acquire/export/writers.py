@@ -132,11 +132,14 @@ def _xlsx_cell(sheet: Any, cell: Cell) -> Any:
         written = WriteOnlyCell(sheet, cell.replace(tzinfo=None))
         written.number_format = "yyyy-mm-dd hh:mm:ss.000"
         return written
-    if isinstance(cell, str) and cell:
-        written = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", cell)[:_XLSX_LETTERS])
-        written.data_type = "s"  # whatever it starts with
-        return written
-    return None if cell == "" else cell
+    if not isinstance(cell, str):
+        return cell
+    text = _NOT_IN_XML.sub(" ", cell)[:_XLSX_LETTERS]
+    if not text.startswith(("=", "#")):
+        return text or None
+    written = WriteOnlyCell(sheet, text)
+    written.data_type = "s"  # openpyxl would take it for a formula or an error
+    return written
 
 
 def _numbers(array: Floats) -> list[float | None]:

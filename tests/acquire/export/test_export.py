@@ -20,7 +20,7 @@ def rows(name):
 
 @pytest.fixture
 def run(emf):
-    emf("run", live_setup(), "--duration", "30s", "--out", "r.emf")
+    emf("run", live_setup(), "--duration", "14s", "--out", "r.emf")
     return lambda name, *options: emf("export", "r.emf", "--out", name, *options)
 
 
@@ -110,3 +110,15 @@ def test_a_skipped_point_is_on_the_map_with_no_numbers(emf):
     assert (b["properties"]["verdict"], b["properties"]["thermal_e_low"]) == ("inconclusive", None)
     emf("export", "s.emf", "--out", "s.csv")
     assert [(row["state"], row["field"]) for row in rows("s.csv")[2:]] == [("skipped", "")] * 2
+
+
+def test_a_station_gives_its_summaries_its_alarms_and_its_place(emf):
+    setup = live_setup(more='[station]\nid = "yard"\ninterval = "10 s"\nwarning = 0.1')
+    emf("station", setup, "--out", "s.emf", "--duration", "30s")
+    for options in (("s.csv",), ("a.csv", "--what", "alarms"), ("p.geojson",)):
+        assert emf("export", "s.emf", "--out", *options).code == 0
+    summary = rows("s.csv")[2]
+    assert (summary["verdict"], float(summary["field"])) == ("compliant", approx(4, rel=0.02))
+    assert [(row["kind"], row["raised"]) for row in rows("a.csv")] == [("warning", "true")]
+    (feature,) = json.loads(Path("p.geojson").read_text(encoding="utf-8"))["features"]
+    assert feature["geometry"]["coordinates"] == [16.5, 45.5]
