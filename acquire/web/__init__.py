@@ -1,4 +1,4 @@
-"""The live page and the read-only API. Only `api`, `app` and `guard` need FastAPI, and they load on demand.
+"""The live page and the read-only API. FastAPI is imported only once `serving` is entered.
 
 if endpoint := find_endpoint(serve, setup):
     watcher = PageWatcher(plan.method, plan.limits)

@@ -64,7 +64,7 @@ class Band(Document):
     source: str
     """The instrument."""
     value: float | None
-    """RMS over the window; the present value for a band in no time-averaged sum."""
+    """RMS over the window; at present for a band in no time-averaged sum; during the pulse if pulsed."""
     limit: float
     """The lowest in the band."""
     ratio: float | None
@@ -154,16 +154,16 @@ class Curve(Document):
 
 
 class Sweep(Curve):
-    """A band's latest reading. The values add up in power to that reading's total."""
+    """A band's latest reading, as the field in each slice. The slices add up in power to its total."""
 
     band: str
-    lines: bool
-    """Each value is an emission of its own, not a slice of the band."""
 
 
 class Panel(Document):
     quantity: Quantity
     unit: str
+    bands: list[str]
+    """Those whose values are held against this limit."""
     limit: Curve
     """Null where the set gives none. It is for a band's total, not for one slice."""
     sweeps: list[Sweep]

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from acquire.fields import Band, Reading, Spectrum
+from acquire.assess.layout import PULSED
+from acquire.fields import Band, BandKind, Reading, Spectrum
 from acquire.limits import ZoneLimits
 from acquire.quantities import Floats, Quantity
 from acquire.web.documents import Curve, Panel, Sweep
@@ -19,8 +20,8 @@ def panels(bands: Sequence[Band], readings: Mapping[str, Reading], limits: ZoneL
     """One for each quantity, since each has a unit and a limit of its own."""
     slices = min(_SLICES, _MOST_SLICES // len(bands))
     found = []
-    for quantity in dict.fromkeys(band.quantity for band in bands):
-        own = [band for band in bands if band.quantity is quantity]
+    for quantity in dict.fromkeys(_held_against(band, limits) for band in bands):
+        own = [band for band in bands if _held_against(band, limits) is quantity]
         start_hz, stop_hz = min(band.start_hz for band in own), max(band.stop_hz for band in own)
         sweeps = [
             sliced(band, field, slices)
@@ -28,8 +29,15 @@ def panels(bands: Sequence[Band], readings: Mapping[str, Reading], limits: ZoneL
             if band.name in readings and isinstance(field := readings[band.name].field, Spectrum)
         ]
         limit = limit_curve(limits, quantity, start_hz / _MARGIN, stop_hz * _MARGIN)
-        found.append(Panel(quantity=quantity, unit=quantity.unit, limit=limit, sweeps=sweeps))
+        names = [band.name for band in own]
+        found.append(Panel(quantity=quantity, unit=quantity.unit, bands=names, limit=limit, sweeps=sweeps))
     return found
+
+
+def _held_against(band: Band, limits: ZoneLimits) -> Quantity:
+    """A pulsed band's value is that during the pulse, for which most sets have a table of its own."""
+    pulsed = band.kind is BandKind.PULSED and limits.ranges(PULSED[band.quantity])
+    return PULSED[band.quantity] if pulsed else band.quantity
 
 
 def sliced(band: Band, spectrum: Spectrum, slices: int) -> Sweep:
@@ -41,7 +49,6 @@ def sliced(band: Band, spectrum: Spectrum, slices: int) -> Sweep:
     centre_hz = np.bincount(index, spectrum.power * spectrum.frequency_hz)[held] / power[held]
     return Sweep(
         band=band.name,
-        lines=spectrum.discrete,
         frequency_hz=_rounded(centre_hz, 7),
         value=list(_rounded(power[held] if band.quantity.is_power else np.sqrt(power[held]), 4)),
     )

@@ -92,6 +92,13 @@ def test_the_slices_add_up_to_the_field_whatever_the_rbw(watched, rbw):
         assert level == pytest.approx(0.55 * math.sqrt(hz / 1e6), rel=1e-3)  # Annex 2, Table 3
 
 
+def test_a_pulse_is_drawn_against_the_pulsed_limit(watched):
+    bands = [band(), band("Radar", "2797 MHz", "2803 MHz", pulsed=True)]
+    _, pulsed = client(watched(-1, bands=bands).feed).get("/api/v1/spectrum").json()["panels"]
+    assert (pulsed["quantity"], pulsed["bands"]) == ("pulsed_e", ["Radar"])
+    assert pulsed["limit"]["value"][-1] == 390  # Annex 2, Table 6
+
+
 def test_an_outage_is_a_gap_and_an_alarm(watched):
     api = client(watched(170, faults=[OUTAGE]).feed)
     (gap,) = api.get("/api/v1/history").json()["gaps"]

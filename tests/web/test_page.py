@@ -1,4 +1,5 @@
 import re
+from contextlib import ExitStack
 
 import pytest
 
@@ -34,7 +35,9 @@ def is_green(page):
 def test_compliant_until_measuring_stalls_or_the_server_goes(browser, watched):
     run = watched(name=MARKUP, site=MARKUP)
     fresh = run.watcher.clock
-    with serving(LOOPBACK, run.watcher, run.history) as url, opened(browser, url, DESKTOP) as page:
+    server = ExitStack()
+    url = server.enter_context(serving(LOOPBACK, run.watcher, run.history))
+    with server, opened(browser, url, DESKTOP) as page:
         wait_for_verdict(page, "compliant")
         assert is_green(page)
         assert page.is_visible("#simulated")
@@ -56,7 +59,7 @@ def test_compliant_until_measuring_stalls_or_the_server_goes(browser, watched):
 
         run.watcher.clock = fresh
         wait_for_verdict(page, "compliant")
-        page.route("**/api/**", lambda route: route.abort())
+        server.close()
         wait_for_verdict(page, "unknown")
         assert "No answer from the server" in page.inner_text("#stale")
         assert not is_green(page)

@@ -25,7 +25,8 @@ export function showBands(status) {
     share(band.shares[key], sum),
   ]);
   const checks = status.bands.some((band) => band.kind === "broadband") && status.bands.length > 1;
-  const note = "A probe checks the bands in its range. Only the field that they do not explain is its share.";
+  const note =
+    "A probe is held against the lowest limit in its range. Its share is the field that the bands do not explain.";
   fill("band-table", table(columns, rows), checks && element("p", "caption", note));
 }
 
@@ -33,7 +34,8 @@ function name(band, status) {
   const gaps = status.progress === 1 && band.coverage < COVERED;
   const flags = [...band.flags, gaps && "gaps in the window"].filter(Boolean);
   const text = Object.assign(element("span", "", band.name), { title: span(band) });
-  return [text, flags.length && element("small", "warning", flags.join(", "))];
+  const pulsed = band.kind === "pulsed" && element("small", "", "during the pulse");
+  return [text, pulsed, flags.length && element("small", "warning", flags.join(", "))];
 }
 
 function share(part, sum) {

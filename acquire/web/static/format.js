@@ -1,10 +1,10 @@
 // Numbers and names as the page words them. Null is unknown, never zero.
 
 const SUM_NAMES = {
-  stimulation_e: "Stimulation, E",
-  stimulation_h: "Stimulation, H",
-  thermal_e: "Thermal, E",
-  thermal_h: "Thermal, H",
+  stimulation_e: "Stimulation E",
+  stimulation_h: "Stimulation H",
+  thermal_e: "Thermal E",
+  thermal_h: "Thermal H",
   pulsed: "Pulsed field",
   contact_current: "Contact current",
   induced_e: "Induced field",
@@ -12,7 +12,9 @@ const SUM_NAMES = {
 };
 const ROUNDING = 1e-9;
 
-export const sumName = (key) => SUM_NAMES[key] ?? key;
+export const sumName = (key) => (Object.hasOwn(SUM_NAMES, key) ? SUM_NAMES[key] : key);
+/** A sentence of the assessor's, which may begin with a sum's key. */
+export const sentence = (text) => text.replace(/^[a-z_]+(?= )/, sumName);
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** Three digits, and as many more as it takes not to round a value onto its limit. */

@@ -1,7 +1,7 @@
 // Alarms and instruments.
 
 import { element, fill, table } from "./dom.js";
-import { capital, duration, time } from "./format.js";
+import { capital, duration, sentence, time } from "./format.js";
 
 export function showAlarms({ active, recent }) {
   const same = (a, b) => a.time === b.time && a.kind === b.kind && a.subject === b.subject && b.raised;
@@ -9,7 +9,7 @@ export function showAlarms({ active, recent }) {
   const row = (alarm, state) => [
     state,
     element("time", "", time(alarm.time)),
-    [capital(alarm.kind.replaceAll("-", " ")), element("small", "", alarm.text)],
+    [capital(alarm.kind.replaceAll("-", " ")), element("small", "", sentence(alarm.text))],
   ];
   const rows = [
     ...active.map((alarm) => row(alarm, element("strong", `nowrap ${alarm.severity}`, "Active"))),
@@ -30,7 +30,7 @@ export function showInstruments({ instruments }) {
   const rows = instruments.map((each) => [
     [each.name, element("small", "", each.identity || each.driver)],
     [element("span", `dot ${each.link}`, capital(each.link)), ...remarks(each)],
-    each.reading_age_s === null ? "never" : `${duration(each.reading_age_s)} ago`,
+    each.reading_age_s === null ? "never" : `${duration(Math.ceil(each.reading_age_s))} ago`,
   ]);
   fill("instrument-list", table([["Instrument"], ["State"], ["Last reading", "number"]], rows));
 }

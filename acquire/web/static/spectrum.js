@@ -1,36 +1,48 @@
 // Band totals and the latest sweeps against the limit curve, one quantity at a time.
 
-import { byId, menu, tabs } from "./dom.js";
-import { frequency, number, percent, span } from "./format.js";
+import { byId, fill, menu, tabs } from "./dom.js";
+import { capital, frequency, number, percent, span } from "./format.js";
 import { axis, colour, draw, isNarrow, label } from "./plot.js";
+import { getJson, repeat } from "./poll.js";
 
-const DECADES_BELOW = 2; // how far the plot reaches under the weakest band
+const DECADES = 3.5; // that the plot reaches under the limit, unless a band is weaker
 const SPLIT_HZ = 1e7; // where the stimulation sums end
 let quantity = null;
 
 const symbol = (panel) => panel.quantity.replace(/[a-z]$/, (letter) => letter.toUpperCase()).replace("_", " ");
 
-export async function showSpectrum(spectrum, status) {
+export function followSpectrum(statusNow) {
+  async function load() {
+    try {
+      await showSpectrum(await getJson("api/v1/spectrum"), statusNow());
+      fill("spectrum-fault");
+    } catch (error) {
+      fill("spectrum-fault", `This plot is not up to date: ${error.message}.`);
+    }
+  }
+  repeat(load, () => 3);
+}
+
+async function showSpectrum(spectrum, status) {
   const { panels } = spectrum;
   byId("spectrum").hidden = !panels.length || !status.bands.length;
   if (byId("spectrum").hidden) return;
   const again = () => showSpectrum(spectrum, status);
   const panel = panels.find((each) => each.quantity === quantity) ?? panels[0];
-  const choices = panels.map((each) => [each.quantity, `${symbol(each)} field`]);
+  const choices = panels.map((each) => [each.quantity, capital(`${symbol(each)} field`)]);
   tabs("quantities", panels.length > 1 ? choices : [], panel.quantity, (chosen) => {
     quantity = chosen;
     again();
   });
-  const bands = status.bands.filter((band) => band.quantity === panel.quantity);
+  const bands = status.bands.filter((band) => panel.bands.includes(band.name));
   const views = ranges(bands);
   const zoom = menu("zoom", views.map(([name], i) => [String(i), name]), "0");
   byId("zoom").onchange = again;
 
   const traces = [
-    sweeps(panel, false),
-    sweeps(panel, true),
-    totals(bands.filter((band) => band.kind === "broadband"), "Probe total", { color: colour("muted"), width: 1.5, dash: "dash" }),
-    totals(bands.filter((band) => band.kind !== "broadband"), "Band total", { color: colour("navy"), width: 3 }),
+    sweeps(panel),
+    totals(panel, bands.filter((band) => band.kind === "broadband"), "Probe total", { color: colour("muted"), width: 1.5, dash: "dash" }),
+    totals(panel, bands.filter((band) => band.kind !== "broadband"), "Band total", { color: colour("navy"), width: 3 }),
     limit(panel),
   ];
   await draw(byId("spectrum-plot"), traces.filter((trace) => trace.x.length), {
@@ -47,8 +59,19 @@ function limit(panel) {
   return { name: "Limit", legendrank: 1, x, y, text, hoverinfo: "text", mode: "lines", line };
 }
 
-/** A level across each band, with a dot in the middle so that a narrow one shows. */
-function totals(bands, name, line) {
+/**
+ * Where a band's power lies: the start, middle and end of 99 % of it. Drawn across the whole band, a total
+ * at 50 Hz would seem to break the lower limit at 1 kHz.
+ */
+function occupied(band, panel) {
+  const sweep = panel.sweeps.find((each) => each.band === band.name);
+  if (!sweep?.value.length) return [band.start_hz, Math.sqrt(band.start_hz * band.stop_hz), band.stop_hz];
+  let total = 0;
+  const below = sweep.value.map((level) => (total += level ** 2));
+  return [0.005, 0.5, 0.995].map((part) => sweep.frequency_hz[below.findIndex((power) => power >= part * total)]);
+}
+
+function totals(panel, bands, name, line) {
   const known = bands.filter((band) => band.value !== null);
   const words = (band) =>
     `${label(band.name)}, ${span(band)}<br>${number(band.value)} ${band.unit} RMS` +
@@ -56,7 +79,7 @@ function totals(bands, name, line) {
   return {
     name,
     legendrank: 2,
-    x: known.flatMap((band) => [band.start_hz, Math.sqrt(band.start_hz * band.stop_hz), band.stop_hz, null]),
+    x: knpanel.sweeps.flatMap((band) => [...occupied(band, panel), null]),
     y: known.flatMap((band) => [band.value, band.value, band.value, null]),
     text: known.flatMap((band) => Array(4).fill(words(band))),
     hoverinfo: "text",
@@ -66,21 +89,18 @@ function totals(bands, name, line) {
   };
 }
 
-function sweeps(panel, lines) {
-  const own = panel.sweeps.filter((sweep) => sweep.lines === lines);
+function sweeps(panel) {
   const joined = (pick) => own.flatMap((sweep) => [...pick(sweep), null]);
   const words = (sweep) => (level, i) =>
-    `${label(sweep.band)}<br>${number(level)} ${panel.unit} ${lines ? "" : "in the slice "}at ${frequency(sweep.frequency_hz[i])}`;
-  const tint = "#6ba3d6";
+    `${label(sweep.band)}<br>${number(level)} ${panel.unit} in the slice at ${frequency(sweep.frequency_hz[i])}`;
   return {
-    name: lines ? "Latest emissions" : "Latest sweep, per slice",
+    name: "Latest sweep, per slice",
     x: joined((sweep) => sweep.frequency_hz),
     y: joined((sweep) => sweep.value),
     text: joined((sweep) => sweep.value.map(words(sweep))),
     hoverinfo: "text",
-    mode: lines ? "markers" : "lines",
-    line: { color: tint, width: 1 },
-    marker: { color: tint, size: 5 },
+    mode: "lines",
+    line: { color: "#6ba3d6", width: 1 },
   };
 }
 
@@ -106,9 +126,9 @@ function frequencyAxis(bands) {
 }
 
 function fieldAxis(panel, bands) {
-  const values = bands.map((band) => band.value).filter(Boolean);
-  const levels = [...values, ...panel.limit.value.filter(Boolean)].map(Math.log10);
+  const logs = (values) => values.filter(Boolean).map(Math.log10);
+  const [fields, limits] = [logs(bands.map((band) => band.value)), logs(panel.limit.value)];
   const peaks = panel.sweeps.map((sweep) => Math.log10(Math.max(...sweep.value)));
-  const range = [Math.min(...levels) - DECADES_BELOW, Math.max(...levels, ...peaks) + 0.3];
+  const range = [Math.min(Math.min(...limits) - DECADES, Math.min(...fields) - 0.3), Math.max(...fields, ...limits, ...peaks) + 0.3];
   return axis(`${symbol(panel)} (${panel.unit})`, { type: "log", range, dtick: 1, tickformat: "~g" });
 }

@@ -4,7 +4,7 @@ import { showBands } from "./bands.js";
 import { showAlarms, showAlarmsUnknown, showInstruments } from "./health.js";
 import { followHistory } from "./history.js";
 import { follow, getJson, repeat } from "./poll.js";
-import { showSpectrum } from "./spectrum.js";
+import { followSpectrum } from "./spectrum.js";
 import { showBasis, showSums, showVerdict } from "./verdict.js";
 
 let shown = null;
@@ -19,8 +19,7 @@ follow("api/v1/status", (status, silentS) => {
 });
 
 function followTheRest() {
-  // Where the spectrum fails, so does the status, and the whole page is marked stale.
-  repeat(() => getJson("api/v1/spectrum").then((spectrum) => showSpectrum(spectrum, shown), () => {}), () => 3);
+  followSpectrum(() => shown);
   repeat(() => getJson("api/v1/alarms?limit=20").then(showAlarms, showAlarmsUnknown), () => 5);
   followHistory(() => shown.sums);
 }

@@ -1,7 +1,7 @@
 // The head of the page, the verdict and the sums.
 
 import { byId, element, fill, gauge } from "./dom.js";
-import { capital, duration, interval, percent, span, sumName, time } from "./format.js";
+import { capital, duration, interval, percent, sentence, span, sumName, time } from "./format.js";
 
 export const knownSums = (status) => Object.entries(status.sums).filter(([, sum]) => sum);
 
@@ -33,7 +33,7 @@ function reasons(status) {
   const { verdict, time_left_s } = status;
   const lines = [
     verdict === "compliant" && "Every sum is within its limit, for the bands that are measured.",
-    ...status.reasons,
+    ...status.reasons.map(sentence),
     time_left_s > 0 && `Exceeded in ${duration(time_left_s)} if this field holds.`,
   ].filter(Boolean);
   const earlier = status.has_exceeded && verdict !== "exceeded";
