@@ -42,5 +42,10 @@ function share(part, sum) {
   if (!part) return "–";
   // A part of a sum that has no upper end is no percentage.
   if (sum.rule === "highest" || part.high === null || !sum.high) return interval(part);
-  return element("div", "share", gauge(part, sum.high), element("span", "", `${(100 * part.high / sum.high).toFixed(1)} %`));
+  return element(
+    "div",
+    "share",
+    gauge(part, sum.high),
+    element("span", "", `${((100 * part.high) / sum.high).toFixed(1)} %`),
+  );
 }

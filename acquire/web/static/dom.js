@@ -21,9 +21,30 @@ export function fill(id, ...children) {
 
 /** `columns` are pairs of a heading and a class; `rows` hold each cell's content. */
 export function table(columns, rows) {
-  const line = (tag, cells) => element("tr", "", cells.map((cell, i) => element(tag, columns[i][1], cell)));
-  const head = element("thead", "", line("th", columns.map(([heading]) => heading)));
-  return element("table", "", head, element("tbody", "", rows.map((cells) => line("td", cells))));
+  const line = (tag, cells) =>
+    element(
+      "tr",
+      "",
+      cells.map((cell, i) => element(tag, columns[i][1], cell)),
+    );
+  const head = element(
+    "thead",
+    "",
+    line(
+      "th",
+      columns.map(([heading]) => heading),
+    ),
+  );
+  return element(
+    "table",
+    "",
+    head,
+    element(
+      "tbody",
+      "",
+      rows.map((cells) => line("td", cells)),
+    ),
+  );
 }
 
 /** Solid to the lower end, hatched to the upper; `full` is the value at the right edge. */
@@ -52,7 +73,10 @@ export function tabs(id, choices, chosen, choose) {
 /** Offers the choices, and returns the one that is chosen; `usual` until the reader picks one. */
 export function menu(id, choices, usual) {
   const select = byId(id);
-  fill(id, choices.map(([value, label]) => new Option(label, value)));
+  fill(
+    id,
+    choices.map(([value, label]) => new Option(label, value)),
+  );
   const picked = choices.some(([value]) => value === select.dataset.picked);
   const chosen = picked ? select.dataset.picked : usual;
   if (select.value !== chosen) select.value = chosen;

@@ -37,7 +37,11 @@ export function interval({ low, high }) {
 }
 
 export function frequency(hz) {
-  const [scale, unit] = [[1e9, "GHz"], [1e6, "MHz"], [1e3, "kHz"]].find(([size]) => hz >= size) ?? [1, "Hz"];
+  const [scale, unit] = [
+    [1e9, "GHz"],
+    [1e6, "MHz"],
+    [1e3, "kHz"],
+  ].find(([size]) => hz >= size) ?? [1, "Hz"];
   return `${Number((hz / scale).toPrecision(6))} ${unit}`;
 }
 
@@ -50,13 +54,23 @@ export function span({ start_hz, stop_hz }) {
 /** The two largest units, such as "3 d 4 h". */
 export function duration(seconds) {
   let rest = Math.round(seconds);
-  const parts = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]].map(([unit, size]) => {
+  const parts = [
+    ["d", 86400],
+    ["h", 3600],
+    ["min", 60],
+    ["s", 1],
+  ].map(([unit, size]) => {
     const count = Math.floor(rest / size);
     rest -= count * size;
     return count && `${count} ${unit}`;
   });
   const first = parts.findIndex(Boolean);
-  return first < 0 ? `${seconds > 0 ? "under 1" : 0} s` : parts.slice(first, first + 2).filter(Boolean).join(" ");
+  return first < 0
+    ? `${seconds > 0 ? "under 1" : 0} s`
+    : parts
+        .slice(first, first + 2)
+        .filter(Boolean)
+        .join(" ");
 }
 
 /** From ISO 8601 in UTC, to the second. */

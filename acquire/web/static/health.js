@@ -36,12 +36,16 @@ export function showInstruments({ instruments }) {
 }
 
 function remarks(instrument) {
-  const { fault, battery, battery_low, calibration_due, calibration_expired, overloads, outages } = instrument;
+  const { fault, battery, battery_low, calibration_due, calibration_expired, overloads, outages } =
+    instrument;
   const charge = battery === null ? "" : ` ${Math.round(100 * battery)} % charged`;
   return [
     [fault, true],
     [(charge || battery_low) && `Battery${battery_low ? " low" : ""}${charge}`, battery_low],
-    [calibration_due && `Calibration ${calibration_expired ? "expired" : "due"} ${calibration_due}`, calibration_expired],
+    [
+      calibration_due && `Calibration ${calibration_expired ? "expired" : "due"} ${calibration_due}`,
+      calibration_expired,
+    ],
     [overloads && `Overloaded sweeps: ${overloads}`],
     [outages && `Outages: ${outages}`],
   ].map(([text, warn]) => text && element("small", warn ? "warning" : "", text));

@@ -5,11 +5,22 @@ import { capital, duration, interval, sumName, time } from "./format.js";
 import { axis, colour, draw, isNarrow, label } from "./plot.js";
 import { getJson, repeat } from "./poll.js";
 
-const PERIODS = [["1h", "Hour"], ["24h", "Day"], ["7d", "Week"], ["30d", "Month"], ["365d", "Year"]];
+const PERIODS = [
+  ["1h", "Hour"],
+  ["24h", "Day"],
+  ["7d", "Week"],
+  ["30d", "Month"],
+  ["365d", "Year"],
+];
 const PAUSES_S = { "1h": 10, "24h": 60 };
 const LONG_PAUSE_S = 600;
 const VERDICTS = ["exceeded", "inconclusive", "compliant"];
-const COLOURS = { thermal_e: "#1f62a8", thermal_h: "#1799a8", stimulation_e: "#8452b5", stimulation_h: "#a5713f" };
+const COLOURS = {
+  thermal_e: "#1f62a8",
+  thermal_h: "#1799a8",
+  stimulation_e: "#8452b5",
+  stimulation_h: "#a5713f",
+};
 
 const ms = Date.parse;
 // Plotly knows no time zones, and draws a time without one as it is written.
@@ -35,14 +46,25 @@ export function followHistory(sumsNow) {
       fill("history-times", element("strong", "warning", `This plot is not up to date: ${error.message}.`));
     }
   }
-  const refresh = repeat(load, () => (failed ? PAUSES_S["1h"] : PAUSES_S[period] ?? LONG_PAUSE_S));
+  const refresh = repeat(load, () => (failed ? PAUSES_S["1h"] : (PAUSES_S[period] ?? LONG_PAUSE_S)));
 }
 
 async function showHistory(timeline, sums, period) {
   const { steps, gaps } = timeline;
   const keys = [...new Set(steps.flatMap((step) => Object.keys(step.sums)))].sort();
-  const highest = Math.max(1, ...steps.flatMap((step) => Object.values(step.sums).map((sum) => sum.value ?? 0)));
-  const limit = { type: "line", xref: "paper", x0: 0, x1: 1, y0: 1, y1: 1, line: { color: colour("exceeded"), width: 1.5 } };
+  const highest = Math.max(
+    1,
+    ...steps.flatMap((step) => Object.values(step.sums).map((sum) => sum.value ?? 0)),
+  );
+  const limit = {
+    type: "line",
+    xref: "paper",
+    x0: 0,
+    x1: 1,
+    y0: 1,
+    y1: 1,
+    line: { color: colour("exceeded"), width: 1.5 },
+  };
   const note = { xref: "paper", showarrow: false };
   const traces = [
     ...keys.flatMap((key) => sumTraces(timeline, key, sums[key]?.of)),
@@ -55,7 +77,15 @@ async function showHistory(timeline, sums, period) {
     barmode: "stack",
     shapes: [...gaps.map(shade), limit],
     annotations: [
-      { ...note, x: 0, y: 1, xanchor: "left", yanchor: "bottom", text: "Limit", font: { color: colour("exceeded") } },
+      {
+        ...note,
+        x: 0,
+        y: 1,
+        xanchor: "left",
+        yanchor: "bottom",
+        text: "Limit",
+        font: { color: colour("exceeded") },
+      },
       { ...note, x: 0.5, y: 0.5, text: "Nothing was recorded in this period.", visible: !steps.length },
     ],
     uirevision: period,
@@ -77,7 +107,10 @@ function sumTraces({ steps, gaps }, key, of) {
       const sum = step.sums[key];
       const y = sum && (sum.high !== null) === bounded ? sum.value : null;
       const text = y === null ? "" : `${name}: ${interval(sum)}<br>${time(step.start)} to ${time(step.end)}`;
-      const level = [[utc(step.start), y, text], [utc(step.end), y, text]];
+      const level = [
+        [utc(step.start), y, text],
+        [utc(step.end), y, text],
+      ];
       return afterGap.has(step.start) ? [[utc(step.start), null, ""], ...level] : level;
     });
     const [x, y, text] = [0, 1, 2].map((column) => points.map((point) => point[column]));
@@ -100,7 +133,9 @@ function strip(steps, verdict) {
     y: own.map((step, i) => Math.max(least, (1000 * step.seconds[verdict]) / width[i])),
     offset: 0,
     width,
-    hovertext: own.map((step) => `${capital(verdict)} for ${duration(step.seconds[verdict])} from ${time(step.start)}`),
+    hovertext: own.map(
+      (step) => `${capital(verdict)} for ${duration(step.seconds[verdict])} from ${time(step.start)}`,
+    ),
     hoverinfo: "text",
     marker: { color: colour(verdict), line: { width: 0 } },
     showlegend: false,
@@ -112,7 +147,11 @@ function showTimes({ start, end, seconds }) {
   const missingS = Math.max(0, (ms(end) - ms(start)) / 1000 - recordedS);
   fill(
     "history-times",
-    [...VERDICTS].reverse().map((verdict) => element("span", `dot ${verdict}`, `${capital(verdict)} ${duration(seconds[verdict])}`)),
+    [...VERDICTS]
+      .reverse()
+      .map((verdict) =>
+        element("span", `dot ${verdict}`, `${capital(verdict)} ${duration(seconds[verdict])}`),
+      ),
     element("span", "dot", `Not recorded ${duration(missingS)}`),
   );
 }

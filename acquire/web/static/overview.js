@@ -6,7 +6,12 @@ import { follow } from "./poll.js";
 import { showPositions } from "./positions.js";
 
 const KINDS = ["exceeded", "silent", "inconclusive", "compliant"];
-const PERIODS = [["24h", "Last day"], ["7d", "Last week"], ["30d", "Last month"], ["365d", "Last year"]];
+const PERIODS = [
+  ["24h", "Last day"],
+  ["7d", "Last week"],
+  ["30d", "Last month"],
+  ["365d", "Last year"],
+];
 const DATA = [
   ["summaries", "Verdicts and sums, by interval"],
   ["bands", "Each band's field, by interval"],
@@ -16,19 +21,28 @@ const DATA = [
 let shown = null;
 let wasStale = false;
 
-follow("api/v1/stations", (overview, silentS) => {
-  const stale = silentS !== null;
-  document.body.classList.toggle("stale", stale);
-  byId("stale").hidden = !stale;
-  if (stale) fill("stale", `Stale data. No answer from the hub for ${duration(silentS)}. This page does not show the present.`);
-  if (overview === shown && stale === wasStale) return;
-  [shown, wasStale] = [overview, stale];
-  show();
-}, 5);
+follow(
+  "api/v1/stations",
+  (overview, silentS) => {
+    const stale = silentS !== null;
+    document.body.classList.toggle("stale", stale);
+    byId("stale").hidden = !stale;
+    if (stale)
+      fill(
+        "stale",
+        `Stale data. No answer from the hub for ${duration(silentS)}. This page does not show the present.`,
+      );
+    if (overview === shown && stale === wasStale) return;
+    [shown, wasStale] = [overview, stale];
+    show();
+  },
+  5,
+);
 
 byId("find").oninput = show;
 for (const id of ["data-station", "data-period"]) byId(id).onchange = show;
-byId("station-table").onclick = ({ target }) => target.closest("a") || target.closest("tr")?.querySelector("a")?.click();
+byId("station-table").onclick = ({ target }) =>
+  target.closest("a") || target.closest("tr")?.querySelector("a")?.click();
 
 function show() {
   if (!shown) return;
@@ -37,8 +51,15 @@ function show() {
   fill("updated", `${time(shown.time)} UTC`);
   byId("simulated").hidden = !simulated;
   const which = simulated === stations.length ? "" : ` at ${simulated} of these stations`;
-  fill("simulated", element("strong", "", `Simulated data${which}.`), " They say nothing about any real site.");
-  fill("counts", KINDS.map((kind) => count(kind, stations)));
+  fill(
+    "simulated",
+    element("strong", "", `Simulated data${which}.`),
+    " They say nothing about any real site.",
+  );
+  fill(
+    "counts",
+    KINDS.map((kind) => count(kind, stations)),
+  );
   showTable(stations);
   showPositions(stations, KINDS);
   showData(stations);
@@ -52,8 +73,15 @@ function describe(station) {
 }
 
 function count(kind, stations) {
-  const number = stations.filter((station) => (kind === "silent" ? station.silent : station.kind === kind)).length;
-  return element("div", `count ${number ? `is-${kind}` : ""}`, element("strong", "", String(number)), capital(kind));
+  const number = stations.filter((station) =>
+    kind === "silent" ? station.silent : station.kind === kind,
+  ).length;
+  return element(
+    "div",
+    `count ${number ? `is-${kind}` : ""}`,
+    element("strong", "", String(number)),
+    capital(kind),
+  );
 }
 
 const link = (text, href) => Object.assign(element("a", "", text), { href });
@@ -70,12 +98,20 @@ function showTable(stations) {
 function row(station) {
   const { kind, silent, exceeded_24h_s, active_alarms, highest_sum } = station;
   const ago = duration(Math.max(0, Date.parse(shown.time) - Date.parse(station.heard)) / 1000);
-  const alarms = active_alarms.filter((name) => name !== "exceedance").join(", ").replaceAll("-", " ");
+  const alarms = active_alarms
+    .filter((name) => name !== "exceedance")
+    .join(", ")
+    .replaceAll("-", " ");
   return [
-    [link(station.site, station.href), small([station.id, station.zone, station.simulated && "simulated"].filter(Boolean).join(" · "))],
+    [
+      link(station.site, station.href),
+      small([station.id, station.zone, station.simulated && "simulated"].filter(Boolean).join(" · ")),
+    ],
     [
       element("span", `badge is-${kind}`, capital(kind)),
-      small(station.state === "silent" && `${kind === "silent" ? "No word" : "Last known; silent"} for ${ago}`),
+      small(
+        station.state === "silent" && `${kind === "silent" ? "No word" : "Last known; silent"} for ${ago}`,
+      ),
       small(!silent && station.state !== "measuring" && capital(station.state)),
       small(exceeded_24h_s > 0 && `Exceeded for ${duration(exceeded_24h_s)} in the last 24 h`, "critical"),
       small(alarms && `Alarms: ${alarms}`, "warning"),
@@ -87,20 +123,40 @@ function row(station) {
 
 function sumCell(sum) {
   const tone = sum.low > 1 ? "over" : sum.high === null || sum.high > 1 ? "doubtful" : "";
-  return element("div", tone, element("strong", "", interval(sum)), gauge(sum, 1), small(`${sumName(sum.key)}, in ${sum.of}`));
+  return element(
+    "div",
+    tone,
+    element("strong", "", interval(sum)),
+    gauge(sum, 1),
+    small(`${sumName(sum.key)}, in ${sum.of}`),
+  );
 }
 
 function showData(stations) {
   const ids = stations.map(({ id }) => id).sort();
   const station = menu("data-station", [["", "All stations"], ...ids.map((id) => [id, id])], "");
-  const query = new URLSearchParams({ period: menu("data-period", PERIODS, "24h"), ...(station && { station }) });
+  const query = new URLSearchParams({
+    period: menu("data-period", PERIODS, "24h"),
+    ...(station && { station }),
+  });
   const offer = (name, about, csv, json) =>
-    element("div", "", element("strong", "", capital(name)), small(about), link("CSV", csv), link("JSON", json));
+    element(
+      "div",
+      "",
+      element("strong", "", capital(name)),
+      small(about),
+      link("CSV", csv),
+      link("JSON", json),
+    );
   fill(
     "downloads",
     offer("stations", "All of them, as they are now", "api/v1/stations.csv", "api/v1/stations"),
-    DATA.map(([name, about]) => offer(name, about, ...["csv", "json"].map((ending) => `api/v1/data/${name}.${ending}?${query}`))),
+    DATA.map(([name, about]) =>
+      offer(name, about, ...["csv", "json"].map((ending) => `api/v1/data/${name}.${ending}?${query}`)),
+    ),
   );
-  const counts = Object.entries(shown.set_aside).map(([reason, number]) => `${number} ${reason.replace("-", " ")}`);
+  const counts = Object.entries(shown.set_aside).map(
+    ([reason, number]) => `${number} ${reason.replace("-", " ")}`,
+  );
   fill("set-aside", counts.length && `Messages that the hub has set aside: ${counts.join(", ")}.`);
 }

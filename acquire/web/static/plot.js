@@ -16,7 +16,8 @@ function plotly() {
   return loading;
 }
 
-export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const colour = (name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 /** Plotly reads tags and links in every label. Pass the result as text, never inside a template. */
 export const label = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -31,7 +32,11 @@ export const isNarrow = (target) => target.clientWidth < 500;
 export async function draw(target, traces, layout) {
   const common = {
     margin: { l: 8, r: 8, t: 8, b: 8 },
-    font: { family: getComputedStyle(document.body).fontFamily, size: isNarrow(target) ? 10 : 12, color: colour("muted") },
+    font: {
+      family: getComputedStyle(document.body).fontFamily,
+      size: isNarrow(target) ? 10 : 12,
+      color: colour("muted"),
+    },
     legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
     showlegend: true,
     hovermode: "closest",

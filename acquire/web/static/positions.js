@@ -30,7 +30,11 @@ export async function showPositions(stations, kinds) {
   };
   await draw(target, traces, {
     xaxis: axis("Longitude (°E)", { range: range(placed.map(({ longitude }) => longitude)) }),
-    yaxis: axis("Latitude (°N)", { range: range(latitudes), scaleanchor: "x", scaleratio: 1 / Math.cos((middle * Math.PI) / 180) }),
+    yaxis: axis("Latitude (°N)", {
+      range: range(latitudes),
+      scaleanchor: "x",
+      scaleratio: 1 / Math.cos((middle * Math.PI) / 180),
+    }),
     uirevision: placed.length,
   });
   if (!drawn) target.on("plotly_click", ({ points }) => location.assign(points[0].customdata));

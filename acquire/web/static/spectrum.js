@@ -9,7 +9,8 @@ const DECADES = 3.5; // that the plot reaches under the limit, unless a band is 
 const SPLIT_HZ = 1e7; // where the stimulation sums end
 let quantity = null;
 
-const symbol = (panel) => panel.quantity.replace(/[a-z]$/, (letter) => letter.toUpperCase()).replace("_", " ");
+const symbol = (panel) =>
+  panel.quantity.replace(/[a-z]$/, (letter) => letter.toUpperCase()).replace("_", " ");
 
 export function followSpectrum(statusNow) {
   async function load() {
@@ -36,20 +37,38 @@ async function showSpectrum(spectrum, status) {
   });
   const bands = status.bands.filter((band) => panel.bands.includes(band.name));
   const views = ranges(bands);
-  const zoom = menu("zoom", views.map(([name], i) => [String(i), name]), "0");
+  const zoom = menu(
+    "zoom",
+    views.map(([name], i) => [String(i), name]),
+    "0",
+  );
   byId("zoom").onchange = again;
 
   const traces = [
     sweeps(panel),
-    totals(panel, bands.filter((band) => band.kind === "broadband"), "Probe total", { color: colour("muted"), width: 1.5, dash: "dash" }),
-    totals(panel, bands.filter((band) => band.kind !== "broadband"), "Band total", { color: colour("navy"), width: 3 }),
+    totals(
+      panel,
+      bands.filter((band) => band.kind === "broadband"),
+      "Probe total",
+      { color: colour("muted"), width: 1.5, dash: "dash" },
+    ),
+    totals(
+      panel,
+      bands.filter((band) => band.kind !== "broadband"),
+      "Band total",
+      { color: colour("navy"), width: 3 },
+    ),
     limit(panel),
   ];
-  await draw(byId("spectrum-plot"), traces.filter((trace) => trace.x.length), {
-    xaxis: frequencyAxis(views[zoom][1]),
-    yaxis: fieldAxis(panel, bands),
-    uirevision: `${panel.quantity} ${zoom}`,
-  });
+  await draw(
+    byId("spectrum-plot"),
+    traces.filter((trace) => trace.x.length),
+    {
+      xaxis: frequencyAxis(views[zoom][1]),
+      yaxis: fieldAxis(panel, bands),
+      uirevision: `${panel.quantity} ${zoom}`,
+    },
+  );
 }
 
 function limit(panel) {
@@ -68,7 +87,9 @@ function occupied(band, panel) {
   if (!sweep?.value.length) return [band.start_hz, Math.sqrt(band.start_hz * band.stop_hz), band.stop_hz];
   let total = 0;
   const below = sweep.value.map((level) => (total += level ** 2));
-  return [0.005, 0.5, 0.995].map((part) => sweep.frequency_hz[below.findIndex((power) => power >= part * total)]);
+  return [0.005, 0.5, 0.995].map(
+    (part) => sweep.frequency_hz[below.findIndex((power) => power >= part * total)],
+  );
 }
 
 function totals(panel, bands, name, line) {
@@ -79,7 +100,7 @@ function totals(panel, bands, name, line) {
   return {
     name,
     legendrank: 2,
-    x: knpanel.sweeps.flatMap((band) => [...occupied(band, panel), null]),
+    x: known.flatMap((band) => [...occupied(band, panel), null]),
     y: known.flatMap((band) => [band.value, band.value, band.value, null]),
     text: known.flatMap((band) => Array(4).fill(words(band))),
     hoverinfo: "text",
@@ -90,7 +111,7 @@ function totals(panel, bands, name, line) {
 }
 
 function sweeps(panel) {
-  const joined = (pick) => own.flatMap((sweep) => [...pick(sweep), null]);
+  const joined = (pick) => panel.sweeps.flatMap((sweep) => [...pick(sweep), null]);
   const words = (sweep) => (level, i) =>
     `${label(sweep.band)}<br>${number(level)} ${panel.unit} in the slice at ${frequency(sweep.frequency_hz[i])}`;
   return {
@@ -108,7 +129,10 @@ function sweeps(panel) {
 function ranges(bands) {
   const below = bands.filter((band) => band.stop_hz <= SPLIT_HZ);
   const above = bands.filter((band) => band.start_hz >= SPLIT_HZ);
-  const halves = [[`Up to ${frequency(SPLIT_HZ)}`, below], [`Above ${frequency(SPLIT_HZ)}`, above]];
+  const halves = [
+    [`Up to ${frequency(SPLIT_HZ)}`, below],
+    [`Above ${frequency(SPLIT_HZ)}`, above],
+  ];
   return [
     ["All bands", bands],
     ...(below.length && above.length ? halves : []),
@@ -121,7 +145,8 @@ function frequencyAxis(bands) {
   const to = Math.max(...bands.map((band) => band.stop_hz));
   const margin = 0.03 * Math.log10(to / from) || 0.01;
   const range = [Math.log10(from) - margin, Math.log10(to) + margin];
-  const ticks = range[1] - range[0] > 2.5 ? { dtick: isNarrow(byId("spectrum-plot")) ? 2 : 1 } : { nticks: 6 };
+  const ticks =
+    range[1] - range[0] > 2.5 ? { dtick: isNarrow(byId("spectrum-plot")) ? 2 : 1 } : { nticks: 6 };
   return axis("", { type: "log", range, tickformat: "~s", ticksuffix: "Hz", ...ticks });
 }
 
@@ -129,6 +154,9 @@ function fieldAxis(panel, bands) {
   const logs = (values) => values.filter(Boolean).map(Math.log10);
   const [fields, limits] = [logs(bands.map((band) => band.value)), logs(panel.limit.value)];
   const peaks = panel.sweeps.map((sweep) => Math.log10(Math.max(...sweep.value)));
-  const range = [Math.min(Math.min(...limits) - DECADES, Math.min(...fields) - 0.3), Math.max(...fields, ...limits, ...peaks) + 0.3];
+  const range = [
+    Math.min(Math.min(...limits) - DECADES, Math.min(...fields) - 0.3),
+    Math.max(...fields, ...limits, ...peaks) + 0.3,
+  ];
   return axis(`${symbol(panel)} (${panel.unit})`, { type: "log", range, dtick: 1, tickformat: "~g" });
 }

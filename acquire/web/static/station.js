@@ -20,6 +20,9 @@ follow("api/v1/status", (status, silentS) => {
 
 function followTheRest() {
   followSpectrum(() => shown);
-  repeat(() => getJson("api/v1/alarms?limit=20").then(showAlarms, showAlarmsUnknown), () => 5);
+  repeat(
+    () => getJson("api/v1/alarms?limit=20").then(showAlarms, showAlarmsUnknown),
+    () => 5,
+  );
   followHistory(() => shown.sums);
 }

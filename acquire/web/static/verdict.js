@@ -8,7 +8,9 @@ export const knownSums = (status) => Object.entries(status.sums).filter(([, sum]
 /** Why the data are stale, or "". */
 function staleness(status, silentS) {
   if (silentS !== null) return `No answer from the server for ${duration(silentS)}.`;
-  return status?.state === "stalled" ? `Measuring has stalled: no reading for ${duration(status.reading_age_s)}.` : "";
+  return status?.state === "stalled"
+    ? `Measuring has stalled: no reading for ${duration(status.reading_age_s)}.`
+    : "";
 }
 
 export function showVerdict(status, silentS) {
@@ -40,7 +42,8 @@ function reasons(status) {
   const progress = Object.assign(element("progress"), { value: status.progress });
   return [
     ...lines.map((line) => element("p", "", line)),
-    earlier && element("p", "", element("strong", "", "The limits were exceeded earlier in this measurement.")),
+    earlier &&
+      element("p", "", element("strong", "", "The limits were exceeded earlier in this measurement.")),
     verdict === "inconclusive" && status.progress < 1 && progress,
   ];
 }
@@ -55,7 +58,10 @@ export function showBasis(status) {
     return ranges.length && `Not assessed: ${field} at ${ranges.join(", ")}.`;
   });
   const notes = [...leftOut, `Decision rule: ${status.decision_rule}.`, ...status.notes];
-  fill("note-list", notes.filter(Boolean).map((note) => element("li", "", note)));
+  fill(
+    "note-list",
+    notes.filter(Boolean).map((note) => element("li", "", note)),
+  );
 }
 
 export function showSums(status) {
@@ -64,7 +70,8 @@ export function showSums(status) {
   fill(
     "sum-rows",
     sums.map(([key, sum]) => sumRow(key, sum, full)),
-    status.provisional && element("p", "caption", "Provisional: over the time measured, not over a full window."),
+    status.provisional &&
+      element("p", "caption", "Provisional: over the time measured, not over a full window."),
   );
 }
 
@@ -75,7 +82,13 @@ function sumRow(key, sum, full) {
   return element(
     "div",
     `sum ${tone}`,
-    element("div", "", sumName(key), sum.part && ` (${sum.part})`, element("small", "", `${sum.equation}, ${averaged}`)),
+    element(
+      "div",
+      "",
+      sumName(key),
+      sum.part && ` (${sum.part})`,
+      element("small", "", `${sum.equation}, ${averaged}`),
+    ),
     gauge(sum, full, 1),
     element(
       "div",
