@@ -114,7 +114,8 @@ def field_factor(frequency_hz: Floats, unit: LevelUnit, front_end: FrontEnd) -> 
     for table in (front_end.antenna, front_end.cable):
         if table is not None:
             db += table.at(frequency_hz)
-    return unit.reference * np.exp(db * _LN10_OVER_10)
+    factor: Floats = unit.reference * np.exp(db * _LN10_OVER_10)
+    return factor
 
 
 def bin_fraction(frequency_hz: Floats, noise_bandwidth_hz: float) -> Floats:
