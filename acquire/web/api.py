@@ -18,6 +18,9 @@ from acquire.web.timeline import timeline
 _LONGEST_S = 10 * 366 * 86400
 _YEARS = range(1971, 3000)
 
+Period = Annotated[str, Query(max_length=40, description="Such as `1h` or `365d`.")]
+End = Annotated[datetime | None, Query(description="Now, if left out. UTC without an offset.")]
+
 
 def station_router(find_feed: Callable[..., Feed], root: str = "") -> APIRouter:
     """`find_feed` is a FastAPI dependency, and may take the prefix's parameters.
@@ -45,13 +48,12 @@ def station_router(find_feed: Callable[..., Feed], root: str = "") -> APIRouter:
     @router.get("/api/v1/history", responses={400: {"model": documents.Problem}})
     def history(
         feed: Annotated[Feed, found],
-        period: Annotated[str, Query(max_length=40, description="Such as `1h` or `365d`.")] = "1h",
-        end: Annotated[datetime | None, Query(description="Now, if left out. UTC without an offset.")] = None,
+        period: Period = "1h",
+        end: End = None,
         steps: Annotated[int, Query(ge=1, le=5000, description="Into how many the period is cut.")] = 360,
     ) -> documents.Timeline:
         """The worst window of each sum, step by step, with the time in each verdict and the gaps."""
-        end_s = feed.now_s() if end is None else _utc_s(end)
-        return timeline(feed.history, max(0.0, end_s - _period_s(period)), end_s, steps)
+        return timeline(feed.history, *bounds_s(period, end, feed.now_s()), steps)
 
     @router.get("/api/v1/alarms")
     def alarms(
@@ -65,6 +67,11 @@ def station_router(find_feed: Callable[..., Feed], root: str = "") -> APIRouter:
         )
 
     return router
+
+
+def bounds_s(period: str, end: datetime | None, now_s: float) -> tuple[float, float]:
+    end_s = now_s if end is None else _utc_s(end)
+    return max(0.0, end_s - _period_s(period)), end_s
 
 
 def _period_s(text: str) -> float:

@@ -10,8 +10,11 @@ from acquire.fields import BandKind
 from acquire.quantities import Quantity
 
 State = Annotated[
-    Literal["starting", "measuring", "stalled"],
-    Field(description="`starting` until the first reading; `stalled` when readings have stopped coming."),
+    Literal["starting", "measuring", "stalled", "silent"],
+    Field(
+        description="`starting` until the first reading; `stalled` when readings have stopped coming; "
+        "`silent` at a hub that does not hear the station."
+    ),
 ]
 
 

@@ -8,6 +8,7 @@ export const knownSums = (status) => Object.entries(status.sums).filter(([, sum]
 /** Why the data are stale, or "". */
 function staleness(status, silentS) {
   if (silentS !== null) return `No answer from the server for ${duration(silentS)}.`;
+  if (status?.state === "silent") return status.reasons[0];
   return status?.state === "stalled"
     ? `Measuring has stalled: no reading for ${duration(status.reading_age_s)}.`
     : "";
