@@ -69,7 +69,7 @@ class Guide:
 
     def failed(self, error: BenchError) -> None:
         if not self._prompts or not sys.stdin.isatty():
-            raise BenchError(f"{error} What was measured is kept; the same command resumes.") from error
+            raise BenchError(f"{error}\nWhat was measured is kept; the same command resumes.") from error
         self._say(str(error), "bold red")
 
     def after(self, result: PointResult) -> Answer:
