@@ -41,15 +41,26 @@ class Port(Protocol):
 
 @dataclass
 class SocketPort:
+    """The socket blocks only during a wait, so that few system calls stand between a trace and a trigger."""
+
     connection: socket.socket
     timeout_s: float
 
     def send(self, data: bytes) -> None:
-        self.connection.settimeout(self.timeout_s)
-        self.connection.sendall(data)
+        with contextlib.suppress(BlockingIOError):
+            data = data[self.connection.send(data) :]
+        if data:
+            self.connection.settimeout(self.timeout_s)
+            self.connection.sendall(data)
+            self.connection.setblocking(False)
 
     def receive(self, count: int, end: int | None, wait_s: float) -> bytes:
         self.connection.settimeout(wait_s)
+        data = self.unasked()
+        self.connection.setblocking(False)
+        return data
+
+    def unasked(self) -> bytes:
         try:
             data = self.connection.recv(_CHUNK_BYTES)
         except (TimeoutError, BlockingIOError):
@@ -57,9 +68,6 @@ class SocketPort:
         if not data:
             raise ConnectionError("the instrument closed the connection")
         return data
-
-    def unasked(self) -> bytes:
-        return self.receive(1, None, 0.0)
 
     def clear(self) -> bool:
         return True  # a new connection starts empty
@@ -185,6 +193,7 @@ def port_of(resource: Any, timeout_s: float, line_settings: tuple[int, str] | No
     opened = getattr(session, "interface", None)
     if isinstance(opened, socket.socket):
         opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        opened.setblocking(False)
         return SocketPort(opened, timeout_s)
 
     kind = type(resource).__name__
