@@ -8,7 +8,7 @@ import numpy as np
 from acquire.assess import wording
 from acquire.assess.describe import Describer, by_key, decided, field_of, present, worst
 from acquire.assess.feed import Feed
-from acquire.assess.frame import MIN_COVERAGE, ROUNDING
+from acquire.assess.frame import MIN_COVERAGE, ROUNDING, Frame
 from acquire.assess.layout import lay_out
 from acquire.assess.policy import DEFAULT_POLICY, Policy
 from acquire.assess.result import BandPeriod, Ends, Glance, Period, Result, Status, Verdict
@@ -59,7 +59,9 @@ class Assessor:
         self._unsettled = 0
         self._run: Tally | None = None
         self._period: Tally | None = None  # None while it is the run
-        self._ceiling = 0.0
+        self._to_now: Tally | None = None  # kept until the next reading or `advance`
+        self._cleared: Frame | None = None  # no sum was exceeded up to it
+        self._clear_until_s = math.inf
 
     @property
     def started_s(self) -> float | None:
@@ -73,17 +75,25 @@ class Assessor:
 
     @property
     def exceeded(self) -> bool:
-        """Whether the run so far is. This costs next to nothing while the readings are below the limits."""
+        """Whether the run so far is. This costs next to nothing until a sum is about to pass 1."""
         if self._run and self._run.exceeded:
             return True
-        risen = [track for track in self._tracks if track.peak_rose]
-        if risen and self._ceiling <= 1:
-            self._ceiling = self._judge.ceiling()
-        for track in risen:
-            track.peak_rose = False
-        return self._ceiling > 1 and self._tally_to_now().exceeded
+        if any(track.peak_rose for track in self._tracks):
+            self._look_ahead()
+        if self._elapsed(self._now_s) <= self._clear_until_s:
+            return False
+        run = self._tally_to_now()
+        if not run.exceeded and run.last.t_s[0] <= self._newest_s:  # a later window may still change
+            self._cleared = run.last
+            self._look_ahead()
+        return run.exceeded
+
+    def exceedances(self) -> tuple[str, ...]:
+        """The reasons of `result` for a run that is exceeded, at a fraction of its cost."""
+        return tuple(wording.exceedances(self._judge, self._tally_to_now()))
 
     def add(self, item: Reading | Series) -> None:
+        self._to_now = None
         feed = self._feeds.get(item.band)
         if feed is None:
             raise InputError(f"There is a reading of {quoted(item.band)}, but no such band.")
@@ -104,7 +114,7 @@ class Assessor:
         _check_time(t_s)
         if self._now_s == -math.inf:
             self._period_start_s = min(t_s, self._period_start_s)
-        self._now_s = max(self._now_s, t_s)
+        self._now_s, self._to_now = max(self._now_s, t_s), None
 
     def sums(self) -> dict[str, Ends | None]:
         """The sums of `status` alone, at a fraction of its cost."""
@@ -167,6 +177,11 @@ class Assessor:
         provisional = bool(verdict is Verdict.INCONCLUSIVE or gaps or not run.any_covered)
         shown = worst(self._judge, run)
         timed = self._origin_s is not None
+        notes = [
+            *self._notes,
+            *wording.late_start(self._first_window_s, self.window_s),
+            *wording.method_notes(self._judge, self._limits, self._policy),
+        ]
         return Result(
             verdict=verdict,
             reasons=reasons,
@@ -177,9 +192,7 @@ class Assessor:
             limits_title=self._limits.title,
             zone=self._limits.zone,
             policy=self._policy,
-            notes=tuple(
-                dict.fromkeys([*self._notes, *wording.method_notes(self._judge, self._limits, self._policy)])
-            ),
+            notes=tuple(dict.fromkeys(notes)),
             left_out=tuple(wording.left_out(self._judge.lanes.all, self._limits)),
             window_s=self.window_s or None,
             started_s=self._started_s if timed else None,
@@ -286,6 +299,11 @@ class Assessor:
             return -math.inf
         return self._period_start_s - self._origin_s
 
+    def _look_ahead(self) -> None:
+        self._clear_until_s = self._judge.clear_until_s(self._cleared)
+        for track in self._tracks:
+            track.peak_rose = False
+
     def _settle(self) -> None:
         corners_s = self._judge.corners(self._settled_s, self._newest_s, self._first_window_s)
         for scan in self._judge.scans(corners_s, self._first_window_s):
@@ -296,7 +314,8 @@ class Assessor:
             track.release(self._settled_s)
 
     def _tally_to_now(self) -> Tally:
-        return self._tally_until(self._elapsed(self._now_s), self._run)
+        self._to_now = self._to_now or self._tally_until(self._elapsed(self._now_s), self._run)
+        return self._to_now
 
     def _tally_until(self, end_s: float, known: Tally | None, since_s: float = -math.inf) -> Tally:
         corners_s = self._judge.corners(self._settled_s, end_s, self._first_window_s)

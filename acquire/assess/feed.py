@@ -150,12 +150,12 @@ class Feed:
             row = [1.0, whole, *_ends(whole, whole, bound)]
             for term in lane.terms:
                 weights = axis.weights[term.total][bins]
-                low = high = float(part @ weights)
+                low = high = _weighted(part, weights)
                 if term.rooted:
                     # What cannot be told from noise is no emission, but it is not nothing either.
                     low, ceiling = linear[term.total][index]
                     high = max(ceiling, high) if term.total.rule == "linear" else ceiling
-                floor = 0.0 if noise is None else float(noise[bins] @ weights)
+                floor = 0.0 if noise is None else _weighted(noise[bins], weights)
                 row += (*_ends(low, high, bound), floor if 0 <= floor < math.inf else 0.0)
             rows.append(row)
         return rows
@@ -201,6 +201,11 @@ class Feed:
             },
         )
         return self._axis
+
+
+def _weighted(power: Floats, weights: Floats) -> float:
+    # Not `@`: past 10,000 bins BLAS hands it to other cores, and waits milliseconds for a busy one.
+    return float(np.einsum("i,i", power, weights))
 
 
 def _ends(low: float, high: float, bound: Bound) -> tuple[float, float]:

@@ -17,6 +17,7 @@ from acquire.quantities import Floats
 LIMIT = 1 + ROUNDING
 _CELLS_AT_ONCE = 2**16
 _NUDGE_S = 1e-5
+_AHEAD = 0.5 ** np.arange(16)  # parts of the longest window
 _STEPS = np.arange(1, 16)[:, np.newaxis] / 16
 
 
@@ -81,18 +82,26 @@ class Judge:
                 scan = self.judge(self.frame(np.union1d(scan.frame.t_s, between_s), started_s))
             yield scan
 
-    def ceiling(self) -> float:
-        """No sum's lower end has been above this: it is that of every lane's highest values at once."""
-        return self._steady(np.array([[value] for track in self._tracks for value in track.peak]))
+    def clear_until_s(self, known: Frame | None) -> float:
+        """Until then no lower end can pass 1, even if each lane is at its peak from that frame on."""
+        peaks = np.array([[value] for track in self._tracks for value in track.peak])
+        windows_s, spans_s = (
+            each[self.lanes.of_column] for each in (self.lanes.windows_s, self.lanes.spans_s)
+        )
+        ahead_s = self.lanes.longest_s * _AHEAD
+        from_s, integral = (known.t_s[0], known.integral) if known else (0.0, 0.0)
+        most = integral + peaks * np.where(windows_s > 0, ahead_s, 1.0)
+        clear = self._steady(np.minimum(most / (MIN_COVERAGE * spans_s), peaks), peaks) <= 1
+        if clear.all():
+            return np.inf
+        return float(from_s + ahead_s[clear].max(initial=-np.inf))
 
     def time_left_s(self, now: Frame) -> float | None:
         """Until an averaged sum passes 1, if the readings that stand go on standing."""
         now_s, standing = float(now.t_s[0]), np.where(now.stands[self.lanes.of_column], now.latest, 0.0)
         spans_s = self.lanes.spans_s[self.lanes.of_column]
-        if (
-            not self.lanes.longest_s
-            or self._steady(now.integral / (MIN_COVERAGE * spans_s) + standing) <= LIMIT
-        ):
+        most = now.integral / (MIN_COVERAGE * spans_s) + standing
+        if not self.lanes.longest_s or self._steady(most, most)[0] <= LIMIT:
             return None
         earliest_s, latest_s = 0.0, self.lanes.longest_s
         for _ in range(2):
@@ -104,12 +113,12 @@ class Judge:
             earliest_s, latest_s = ahead_s[max(first - 1, 0)], ahead_s[first]
         return float(earliest_s)
 
-    def _steady(self, values: Floats) -> float:
-        """The highest sum's lower end, if the lanes kept these values."""
-        lanes, stands = self.lanes, np.ones_like(self.lanes.spans_s, dtype=bool)
-        integral = values * lanes.spans_s[lanes.of_column]
-        view = Frame(lanes, np.zeros(1), np.inf, integral, values, stands, np.zeros(stands.shape)).judged
-        return max(float(adder.ends(view, self.shift)[0][0]) for adder in self.adders)
+    def _steady(self, means: Floats, latest: Floats) -> Floats:
+        """For each column of means, the highest sum's lower end, if the lanes had those and these values."""
+        lanes, t_s = self.lanes, np.zeros(means.shape[1])
+        stands, integral = np.ones((len(lanes.all), t_s.size), bool), means * lanes.spans_s[lanes.of_column]
+        view = Frame(lanes, t_s, np.inf, integral, latest, stands, np.zeros(stands.shape)).judged
+        return np.asarray(np.max([adder.ends(view, self.shift)[0] for adder in self.adders], axis=0))
 
     def _between(self, scan: Scan) -> Floats:
         """Times between corners that matter: where a verdict changes, and where a gap bends the means."""

@@ -56,12 +56,8 @@ class LiveView:
         self.__enter__()
 
     def __call__(self, item: Item, evaluation: Evaluation) -> None:
+        self._announce(item, evaluation)
         assessor, now_s = evaluation.assessor, time.monotonic()
-        if isinstance(item, Event):
-            self._say(f"{item.instrument or 'clock'} {item.kind}: {item.text}")
-        if not self._exceeded and assessor.exceeded:
-            self._exceeded = True
-            self._say(f"EXCEEDED: {' '.join(assessor.result().reasons)}")
         elapsed_s = 0.0 if assessor.started_s is None else item.t_s - assessor.started_s
         if self._live:
             if now_s - self._shown_at_s >= _REDRAW_S:
@@ -70,6 +66,16 @@ class LiveView:
         elif evaluation.latest and self._line_is_due(item.t_s, assessor.window_s, elapsed_s, now_s):
             self._shown_at_s, self._line_at_s = now_s, item.t_s
             self._say(_line(assessor.status(), elapsed_s))
+
+    def _announce(self, item: Item, evaluation: Evaluation) -> None:
+        if isinstance(item, Event):
+            self._say(f"{item.instrument or 'clock'} {item.kind}: {item.text}")
+        if not self._exceeded and evaluation.assessor.exceeded:
+            self._exceeded = True
+            if self._live:  # or the line would wait until the old view was drawn again below it
+                self._live.update("", refresh=True)
+                self._shown_at_s = -math.inf
+            self._say(f"EXCEEDED: {' '.join(evaluation.assessor.exceedances())}")
 
     def _line_is_due(self, t_s: float, window_s: float, elapsed_s: float, now_s: float) -> bool:
         if self._line_at_s is None:

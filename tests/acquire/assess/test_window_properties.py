@@ -111,6 +111,20 @@ def test_asking_never_changes_the_result(seed):
         assert sum(period.seconds.values()) == approx(period.end_s - period.start_s, abs=1e-5)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_alarm_comes_with_the_first_reading_that_proves_it(seed):
+    assessor, readings = Assessor(MIXED, SENSITIVE, POLICY), random_run(seed, MIXED)
+    # A field that keeps growing, so that the peaks pass the limit well before the window's mean does.
+    readings = [replace(one, field=Level(one.field.value * 5 * one.t_s / END_S)) for one in readings]
+    before = Assessor(MIXED, SENSITIVE, POLICY)
+    for one in readings:
+        assessor.add(one)
+        if assessor.exceeded:
+            break
+        before.add(one)
+    assert (before.result().verdict == "exceeded", assessor.result().verdict) == (False, "exceeded")
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_series_give_exactly_the_result_of_single_readings(seed, monkeypatch):
     monkeypatch.setattr("acquire.assess.recording._CHUNK", 50)
