@@ -1,13 +1,14 @@
 """Runs the instruments' schedules at once, and merges what they emit into one stream in time order."""
 
 import heapq
+import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from operator import attrgetter
-from queue import Empty, Full, Queue
+from queue import Empty, SimpleQueue
 from typing import Any, cast
 
 from acquire.measure.clock import Timebase
@@ -15,6 +16,10 @@ from acquire.records import Event, EventKind, Item, Tick
 
 TICK_S = 0.2
 _QUEUE_LENGTH = 256  # past it the instruments wait for the consumer, so memory stays bounded
+_FULL_WAIT_S = 0.005
+# While the consumer draws or assesses, an instrument's thread waits this long for the interpreter after
+# every call to its socket. Python's own 5 ms would leave the analyzer idle for a whole redraw.
+_SWITCH_INTERVAL_S = 5e-5
 _HURRIED_WAIT_S = 2.0
 _SMALLEST_STEP_S = 1.0
 
@@ -38,14 +43,17 @@ def merged(
 def _threaded(
     sources: Sequence[Iterator[Item]], timebase: Timebase, halt: threading.Event, hurry: threading.Event
 ) -> Iterator[Iterator[Item]]:
-    queue: Queue[Item | Exception] = Queue(_QUEUE_LENGTH)
+    queue: SimpleQueue[Item | Exception] = SimpleQueue()
     threads = [threading.Thread(target=_pump, args=(source, queue, halt), daemon=True) for source in sources]
+    usual_interval_s = sys.getswitchinterval()
     try:
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         for thread in threads:
             thread.start()
         yield _drain(queue, timebase)
     finally:
         halt.set()
+        sys.setswitchinterval(usual_interval_s)
         deadline_s = time.monotonic() + _HURRIED_WAIT_S
         for thread in threads:
             # Every call to an instrument has a deadline of its own, so this ends.
@@ -53,20 +61,17 @@ def _threaded(
                 thread.join(TICK_S)
 
 
-def _pump(source: Iterator[Item], queue: Queue[Item | Exception], halt: threading.Event) -> None:
-    def put(item: Item | Exception) -> None:
-        while not halt.is_set():
-            with suppress(Full):
-                return queue.put(item, timeout=TICK_S)
-
+def _pump(source: Iterator[Item], queue: SimpleQueue[Item | Exception], halt: threading.Event) -> None:
     try:
         for item in source:
-            put(item)
+            queue.put(item)
+            while queue.qsize() >= _QUEUE_LENGTH and not halt.is_set():
+                halt.wait(_FULL_WAIT_S)
     except Exception as error:
-        put(error)
+        queue.put(error)
 
 
-def _drain(queue: Queue[Item | Exception], timebase: Timebase) -> Iterator[Item]:
+def _drain(queue: SimpleQueue[Item | Exception], timebase: Timebase) -> Iterator[Item]:
     clock = timebase.clock()
     while True:
         try:
