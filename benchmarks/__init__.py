@@ -1,0 +1,1 @@
+"""Scripts that measure speed and endurance, each run as `python -m benchmarks.NAME`."""
