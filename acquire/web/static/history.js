@@ -142,7 +142,8 @@ function strip(steps, verdict) {
   };
 }
 
-function showTimes({ start, end, seconds }) {
+function showTimes({ start, end, seconds, gaps }) {
+  const gapS = gaps.reduce((total, gap) => total + (ms(gap.end) - ms(gap.start)) / 1000, 0);
   const recordedS = VERDICTS.reduce((total, verdict) => total + seconds[verdict], 0);
   const missingS = Math.max(0, (ms(end) - ms(start)) / 1000 - recordedS);
   fill(
@@ -152,6 +153,7 @@ function showTimes({ start, end, seconds }) {
       .map((verdict) =>
         element("span", `dot ${verdict}`, `${capital(verdict)} ${duration(seconds[verdict])}`),
       ),
-    element("span", "dot", `Not recorded ${duration(missingS)}`),
+    element("span", "", `Not recorded ${duration(missingS)}`),
+    gapS && element("span", "dot", `Gaps in the readings (${duration(gapS)})`),
   );
 }
