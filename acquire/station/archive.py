@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from pathlib import Path
 
@@ -141,4 +141,10 @@ class Archive(StoredRun):
     def _read_basis(self, segment: int) -> Basis:
         ((text,),) = self.rows("SELECT method FROM segments WHERE id = ?", (segment,))
         method = codec.decode_method(text)
-        return Basis(parse_limits(method.limits_text, str(self.path)).name, method.zone, method.bands)
+        return Basis(_limits_name(method.limits_text), method.zone, method.bands)
+
+
+@lru_cache(maxsize=8)
+def _limits_name(text: str) -> str:
+    """Parsing costs a hundred times what opening the file does."""
+    return parse_limits(text, "The limit set in the station's file").name
