@@ -77,12 +77,14 @@ class Uplink:
 
     def run(self, sender: Sender, stop: threading.Event) -> None:
         trouble = Trouble(_log, f"The hub is taking the records of {self.station}.")
+        archive = None
         while not stop.is_set():
             # Spread, so that a broker that comes back does not meet all stations at once.
             again_s = time.monotonic() + self.retry_s * random.uniform(0.5, 1.0)
             will = Offline(format=1, station=self.station, connection=secrets.token_hex(8))
             try:
-                with Archive(sender.path) as archive, Connection(self.access, will) as connection:
+                archive = archive or Archive(sender.path)
+                with Connection(self.access, will) as connection:
                     connection.open([topic(self.station, Ack.TOPIC)], stop.is_set)
                     _Conversation(self, sender, archive, connection, will.connection, trouble).hold(stop)
             except Exception as error:  # nobody is there to start this thread again
@@ -90,6 +92,8 @@ class Uplink:
                     cause = str(error) if isinstance(error, EmfError) else repr(error)
                     trouble.tell(f"Uplink: {cause.rstrip('.')}. Records wait in the station's file.")
             stop.wait(max(0.0, again_s - time.monotonic()))
+        if archive is not None:
+            archive.close()
 
 
 def make_uplink(plan: Plan, section: UplinkSection) -> Uplink:
@@ -126,6 +130,7 @@ class _Conversation:
     def __post_init__(self) -> None:
         self._ack: Ack | None = None
         self._moved = False  # the marks have, since the file was last read
+        self._read_id = 0  # the file's last then
         self._batch: Hashable = None  # names the one that awaits its answer
         self._sequence = 0
         self._gist: Hashable = None  # of the last health message; a change is sent at once
@@ -189,6 +194,9 @@ class _Conversation:
     def _send_records(self, now_s: float) -> None:
         patient = self._batch is not None and now_s - self._batch_s < self.uplink.retry_s
         if self._ack is None or (patient and not self._moved):
+            return
+        read_id, self._read_id = self._read_id, self.archive.last_id()
+        if self._batch is None and not self._moved and read_id == self._read_id:
             return
         if (batch := next_batch(self.archive, self._ack, simulated=self.uplink.simulated)) is None:
             self._batch = None
