@@ -46,6 +46,14 @@ def excerpt(data: bytes | str) -> str:
     return ascii(text[:60]) + ("..." if len(text) > 60 else "")
 
 
+def _release(resource: Any) -> None:
+    """PyVISA keeps two entries for every session it ever opened, which adds up as a station reconnects."""
+    session, library = resource.session, resource.visalib
+    resource.close()
+    library._last_status_in_session.pop(session, None)
+    library._ignore_warning_in_session.pop(session, None)
+
+
 class Link:
     """Each write starts a deadline of the connection's timeout plus `extra_s`, for all reads that follow it.
 
@@ -98,7 +106,7 @@ class Link:
             self._buffer.clear()
             if resource is not None:
                 with contextlib.suppress(Exception):
-                    resource.close()
+                    _release(resource)
 
     @contextlib.contextmanager
     def exchange(self) -> Iterator[None]:

@@ -97,17 +97,21 @@ class Faults:
         self._clock = clock
         self._generator = generator
         self._orders: list[_Order] = []
+        self._of_kinds: dict[tuple[str, ...], list[_Order]] = {}
         self.command = b""  # the one being answered
         self.struck: dict[str, int] = {}  # how often each kind did
 
     def order(self, fault: Fault) -> None:
         once = fault.is_timed_absence or (fault.duration_s is None and fault.probability is None)
         self._orders.append(_Order(fault, fault.count or (1 if once else math.inf)))
+        self._of_kinds.clear()
 
     def strike(self, *kinds: str) -> Fault | None:
         """The first fault of these kinds that is due now. Each call is one opportunity."""
-        for order in self._orders:
-            if order.fault.kind in kinds and order.left and self._is_due(order.fault):
+        if kinds not in self._of_kinds:
+            self._of_kinds[kinds] = [order for order in self._orders if order.fault.kind in kinds]
+        for order in self._of_kinds[kinds]:
+            if order.left and self._is_due(order.fault):
                 order.left -= 1
                 self.struck[order.fault.kind] = self.struck.get(order.fault.kind, 0) + 1
                 return order.fault
@@ -116,6 +120,6 @@ class Faults:
     def _is_due(self, fault: Fault) -> bool:
         return (
             fault.at_s <= self._clock.monotonic() < (math.inf if fault.is_timed_absence else fault.until_s)
-            and fault.command.lower().encode() in self.command.lower()
+            and (not fault.command or fault.command.lower().encode() in self.command.lower())
             and (fault.probability is None or self._generator.random() < fault.probability)
         )

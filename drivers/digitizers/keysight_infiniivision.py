@@ -56,5 +56,5 @@ DRIVER = Driver(
     spec=partial(scope_spec, overhead_s=1.0),
     create=InfiniiVision,
     options=OPTIONS,
-    unconfirmed=(":TRIG:SWE AUTO (read back)", ":CHAN<n>:SCAL (read back)", "the socket on port 5025"),
+    unconfirmed=(":TRIG:SWE AUTO", ":CHAN<n>:SCAL", "port 5025"),
 )

@@ -16,6 +16,7 @@ COARSE_NOTE = "This magnetometer resolves 0.1 mT at best, which is more than man
 _TESLA_PER_COUNT = {"THM1176-MF": 1e-6, "THM1176-HF": 1e-6, "THM1176-LF": 1e-7, "TFM1186": 1e-9}
 _OVER_RANGE = 205
 _CLIPS_FROM = 0.99
+_STAND_IN_FROM = 10.0  # times the range: no field reads so high, so it stands for a missing sample
 _SPEC = DigitizerSpec(
     quantity="B", min_hz=0.0, max_hz=1e3, max_sample_rate_hz=5.3e3, max_samples=2048, axes=3, overhead_s=0.2
 )
@@ -73,6 +74,7 @@ class Thm1176:
 
         tesla = counts * self._tesla_per_count
         clipped = bool(errors) or np.abs(tesla).max() >= _CLIPS_FROM * self._range_t
+        tesla[np.abs(tesla) > _STAND_IN_FROM * self._range_t] = np.nan
         return Waveform(
             samples=np.clip(tesla, -self._range_t, self._range_t).astype(np.float32),
             unit="T",
@@ -122,7 +124,12 @@ DRIVER = Driver(
         ),
     ),
     unconfirmed=(
-        "the queries that read back :INIT:CONT, :SENS:AUTO, :SENS:FLUX:RANG, :AVER:COUN, :FORM, "
-        ":TRIG:SOUR and :TRIG:COUN (another reply stops the run)",
+        ":INIT:CONT?",
+        ":SENS:AUTO?",
+        ":SENS:FLUX:RANG?",
+        ":AVER:COUN?",
+        ":FORM?",
+        ":TRIG:SOUR?",
+        ":TRIG:COUN?",
     ),
 )

@@ -120,5 +120,5 @@ DRIVER = Driver(
     spec=partial(scope_spec, overhead_s=3.0),
     create=Ds1000z,
     options=OPTIONS,
-    unconfirmed=(":TIM:MODE MAIN (read back)", "the socket on port 5555"),
+    unconfirmed=(":TIM:MODE MAIN", "port 5555"),
 )

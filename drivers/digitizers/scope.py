@@ -180,12 +180,15 @@ class Scope:
             volts, rate_hz = np.array(rows), 1 / steps_s[0]
             _check_reach(request, volts.shape[1], rate_hz)
 
+        clipped = np.abs(volts) >= self._clips_v
+        for row, marks in zip(volts, clipped, strict=True):
+            _bridge_lone_clip(row, marks)
         stride = max(1, math.floor(rate_hz / request.sample_rate_hz))
         return Waveform(
             samples=(volts[:, ::stride] * self._field_per_v).astype(np.float32),
             unit="V/m" if self._kind == "E" else "T",
             sample_rate_hz=rate_hz / stride,
-            overload=Overload.YES if np.abs(volts).max() >= self._clips_v else Overload.NO,
+            overload=Overload.YES if clipped.any() else Overload.NO,
             settings={"volts_per_division": self.volts_per_division, "field_per_v": self._field_per_v},
             notes=(SENSOR_NOTE,),
         )
@@ -200,6 +203,12 @@ class Scope:
         settings.send(self.link, source, f"selecting channel {channel}")
         settings.confirm(self.link, source)
         return self.read_channel(request)
+
+
+def _bridge_lone_clip(volts: NDArray[np.float64], clipped: NDArray[np.bool_]) -> None:
+    """One clipped sample may be a code for "no data". It is an overload, but must prove no exceedance."""
+    if np.count_nonzero(clipped) == 1:
+        volts[clipped] = np.interp(np.flatnonzero(clipped), np.flatnonzero(~clipped), volts[~clipped])
 
 
 def _check_reach(request: CaptureRequest, samples: int, rate_hz: float) -> None:

@@ -125,4 +125,5 @@ DRIVER = Driver(
         ),
         *SERIAL_OPTIONS,
     ),
+    unconfirmed=("I and D5: whether a carriage return follows",),
 )
