@@ -1,0 +1,1 @@
+"""The bench, the faults and the referee of the fault soak."""
