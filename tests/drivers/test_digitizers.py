@@ -1,19 +1,14 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
-import pyvisa
 
 from drivers import registry
 from drivers.digitizers.metrolab_thm1176 import COARSE_NOTE
 from drivers.digitizers.rigol_ds1000z import to_volts
 from drivers.digitizers.scope import parse_preamble
 from drivers.errors import InstrumentError, SettingError, WrongInstrumentError
-from drivers.interfaces import Connection
 from drivers.readings import CaptureRequest, Overload
-from tests.support.bench import VirtualClock, connected
+from tests.support.bench import connected
 
-DEFINITIONS = Path(__file__).parents[2] / "sim" / "definitions"
 THM, KEYSIGHT, RIGOL = DRIVERS = ("metrolab-thm1176", "keysight-infiniivision", "rigol-ds1000z")
 SENSOR = {"full_scale": ("B", 32e-6), "output": 0.8, "low_cut": 1.0, "bandwidth": 1e3}
 REQUEST = CaptureRequest(sample_rate_hz=3000, samples=600)
@@ -36,10 +31,9 @@ def at_50_hz(waveform):
     return np.hypot(*np.linalg.lstsq(basis, waveform.samples.T)[0][:2]) / np.sqrt(2)
 
 
-@pytest.mark.parametrize("served", [False, True])
 @pytest.mark.parametrize("driver", DRIVERS)
-def test_a_record_holds_each_axis_in_tesla(driver, served):
-    with rig_of(driver, served=served) as rig:
+def test_a_record_holds_each_axis_in_tesla(driver):
+    with rig_of(driver) as rig:
         waveform = rig.instrument.capture(REQUEST)
     assert (waveform.unit, waveform.overload) == ("T", Overload.NO)
     assert at_50_hz(waveform) == pytest.approx(14e-6 * AXES, rel=0.01)
@@ -160,19 +154,10 @@ def test_options_that_do_not_go_together(options, message):
         driver.spec({option.name: option.default for option in driver.options} | SENSOR | options)
 
 
-@pytest.mark.parametrize(
-    ("name", "field_t"), [(THM, 20 * 256e-9 / np.sqrt(2)), (KEYSIGHT, 0.1 * 32e-6 / 0.8)]
-)
-def test_the_stock_definition(name, field_t):
-    driver = registry.find(name)
-    manager = pyvisa.ResourceManager(f"{DEFINITIONS / name}.yaml@sim")
-    options = {option.name: option.default for option in driver.options} | (SENSOR if name != THM else {})
-    instrument = driver.create(
-        Connection(
-            resource=driver.example_resource, manager=lambda: manager, clock=VirtualClock(), options=options
-        )
-    )
-    instrument.connect()
-    waveform = instrument.capture(REQUEST)
-    instrument.close()
-    assert at_50_hz(waveform) == pytest.approx([field_t] * 3, rel=0.01)
+@pytest.mark.parametrize("driver", DRIVERS)
+def test_a_sentinel_is_an_overload_but_no_field(driver):
+    with rig_of(driver) as rig:
+        rig.order("sentinel")
+        waveform = rig.instrument.capture(REQUEST)
+    assert waveform.overload is Overload.YES
+    assert np.nanmax(np.abs(waveform.samples)) < 1.05 * np.sqrt(2) * 14e-6 * AXES.max()

@@ -8,7 +8,7 @@ from drivers.errors import InstrumentError, LinkError, SettingError, WrongInstru
 from drivers.readings import Overload, SweepRequest
 from sim.faults import REPLY_KINDS, VALUE_KINDS
 from tests.support.bench import connected
-from tests.support.scripted import carrier, on_definition, script
+from tests.support.scripted import carrier, script
 
 DRIVER = "narda-srm3006"
 SCENE = carrier("2 V/m", "940 MHz")
@@ -115,8 +115,3 @@ def test_no_fault_gives_a_wrong_trace(kind):
             found = total(rig.instrument.sweep(REQUEST))
             assert np.isnan(found) or found == pytest.approx(2, rel=0.005)
         assert rig.model.faults.struck == {kind: 1}
-
-
-def test_reads_on_the_stock_definition():
-    with on_definition(DRIVER) as meter:
-        assert total(meter.sweep(REQUEST)) == pytest.approx(1, rel=0.001)

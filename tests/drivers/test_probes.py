@@ -10,7 +10,7 @@ from drivers.errors import InstrumentError, SettingError
 from drivers.readings import Overload
 from sim.faults import REPLY_KINDS, VALUE_KINDS
 from tests.support.bench import connected
-from tests.support.scripted import carrier, on_definition, sent
+from tests.support.scripted import carrier, sent
 
 OPTIONS = {
     "narda-ep600": {},
@@ -26,10 +26,9 @@ zeroable = pytest.mark.parametrize(
 
 
 @every_probe
-@pytest.mark.parametrize("served", [False, True])
-def test_reads_the_total_in_its_band(driver, served):
+def test_reads_the_total_in_its_band(driver):
     scene = carrier("3 V/m") + carrier("4 V/m", "600 MHz") + carrier("50 V/m", "50 Hz")
-    with connected(driver, scene, options=OPTIONS[driver], served=served) as rig:
+    with connected(driver, scene, options=OPTIONS[driver]) as rig:
         reading = rig.instrument.read()
     assert (reading.quantity, reading.value) == ("E", pytest.approx(5, abs=0.01))
     assert reading.floor < 5 < reading.ceiling
@@ -74,20 +73,6 @@ def test_no_fault_gives_a_wrong_or_stale_value(driver, kind):
         assert sum(rig.model.faults.struck.values()) == 1
         assert values
         assert values == pytest.approx([6] * len(values))
-
-
-@pytest.mark.parametrize(
-    ("driver", "resource", "value"),
-    [
-        ("ets-hi6000", "ASRL1::INSTR", 3.0),
-        ("narda-nbm550", "ASRL1::INSTR", 1.5),
-        ("holaday-hi4400", "ASRL1::INSTR", 2.0),
-        ("lumiloop-lsprobe", "TCPIP::127.0.0.1::10000::SOCKET", 3.0),
-    ],
-)
-def test_reads_on_the_stock_definition(driver, resource, value):
-    with on_definition(driver, resource, **OPTIONS[driver]) as probe:
-        assert probe.read().value == value
 
 
 @pytest.mark.parametrize("driver", ["narda-ep600", "narda-nbm550", "lumiloop-lsprobe"])

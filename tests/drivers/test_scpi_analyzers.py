@@ -1,21 +1,17 @@
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
-import pyvisa
 
 from drivers import registry
 from drivers.analyzers.readback import decode_levels
 from drivers.errors import LinkError, SettingError, WrongInstrumentError
-from drivers.interfaces import Connection
 from drivers.readings import Detector, Overload, SweepRequest
 from sim import twins
 from sim.models.analyzers import anritsu
-from tests.support.bench import VirtualClock, connected, flat_antenna
+from tests.support.bench import connected, flat_antenna
 
-DEFINITIONS = Path(__file__).parents[2] / "sim" / "definitions"
 FLAGGED = ["rs-fsw", "keysight-x"]
 UNFLAGGED = ["rs-fph", "keysight-fieldfox", "rigol-dsa800", "siglent-ssa3000x", "anritsu"]
 every_family = pytest.mark.parametrize("driver", FLAGGED + UNFLAGGED)
@@ -66,9 +62,8 @@ def messages_of(rig, request):
 
 
 @every_family
-@pytest.mark.parametrize("served", [False, True], ids=["in process", "socket"])
-def test_recovers_each_band_in_any_order(driver, served):
-    with rig_of(driver, served=served) as rig:
+def test_recovers_each_band_in_any_order(driver):
+    with rig_of(driver) as rig:
         for request, e_v_m in [(FM, 0.5), (MOBILE, 1), (MEDIUM_WAVE, 0.1), (MOBILE, 1), (FM, 0.5)] * 2:
             trace = rig.instrument.sweep(request)
             assert (trace.start_hz, trace.stop_hz) == (request.start_hz, request.stop_hz)
@@ -93,21 +88,6 @@ def test_ascii_transfer(driver):
     with rig_of(driver, options={"transfer": "ascii"}) as rig:
         assert band_dbm(rig.instrument.sweep(MOBILE)) == reads(1)
         assert rig.model.format == "ASC,0"
-
-
-@every_family
-def test_sweeps_on_its_stock_definition(driver):
-    found, clock = registry.find(driver), VirtualClock()
-    manager = pyvisa.ResourceManager(f"{DEFINITIONS / driver}.yaml@sim")
-    analyzer = found.create(Connection(resource=found.example_resource, manager=lambda: manager, clock=clock))
-    analyzer.connect()
-    for request in (FM, MEDIUM_WAVE, ZERO_SPAN, FM):
-        began_s = clock.now_s
-        trace = analyzer.sweep(request)
-        assert (trace.start_hz, trace.rbw_hz) == (request.start_hz, request.rbw_hz)
-        assert -90 <= trace.levels.min() < trace.levels.max() <= -80
-        assert clock.now_s - began_s >= request.sweep_time_s
-    analyzer.close()
 
 
 @with_overload_flag

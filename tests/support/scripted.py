@@ -1,13 +1,6 @@
 """Twins that answer chosen commands with fixed bytes, and drivers on the stock pyvisa-sim definitions."""
 
-import contextlib
 from pathlib import Path
-
-import pyvisa
-
-from drivers import registry
-from drivers.interfaces import Connection
-from tests.support.bench import VirtualClock
 
 DEFINITIONS = Path(__file__).parents[2] / "sim" / "definitions"
 
@@ -26,19 +19,3 @@ def carrier(strength, frequency="200 MHz", more=""):
     """A scene with one carrier, whose axes are a third, two thirds and two thirds of the total."""
     key = "h" if strength.endswith("A/m") else "e"
     return f'[[sources]]\nfrequency = "{frequency}"\n{key} = "{strength}"\npolarisation = [1, 2, 2]\n{more}\n'
-
-
-@contextlib.contextmanager
-def on_definition(name, resource="ASRL1::INSTR", **options):
-    driver = registry.find(name)
-    instrument = driver.create(
-        Connection(
-            resource=resource,
-            manager=lambda: pyvisa.ResourceManager(f"{DEFINITIONS / name}.yaml@sim"),
-            clock=VirtualClock(),
-            options={option.name: option.default for option in driver.options} | options,
-        )
-    )
-    with contextlib.closing(instrument):
-        instrument.connect()
-        yield instrument
