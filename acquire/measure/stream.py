@@ -1,7 +1,6 @@
 """Runs the instruments' schedules at once, and merges what they emit into one stream in time order."""
 
 import heapq
-import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -17,9 +16,6 @@ from acquire.records import Event, EventKind, Item, Tick
 TICK_S = 0.2
 _QUEUE_LENGTH = 256  # past it the instruments wait for the consumer, so memory stays bounded
 _FULL_WAIT_S = 0.005
-# While the consumer draws or assesses, an instrument's thread waits this long for the interpreter after
-# every call to its socket. Python's own 5 ms would leave the analyzer idle for a whole redraw.
-_SWITCH_INTERVAL_S = 5e-5
 _HURRIED_WAIT_S = 2.0
 _SMALLEST_STEP_S = 1.0
 
@@ -45,15 +41,12 @@ def _threaded(
 ) -> Iterator[Iterator[Item]]:
     queue: SimpleQueue[Item | Exception] = SimpleQueue()
     threads = [threading.Thread(target=_pump, args=(source, queue, halt), daemon=True) for source in sources]
-    usual_interval_s = sys.getswitchinterval()
     try:
-        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         for thread in threads:
             thread.start()
         yield _drain(queue, timebase)
     finally:
         halt.set()
-        sys.setswitchinterval(usual_interval_s)
         deadline_s = time.monotonic() + _HURRIED_WAIT_S
         for thread in threads:
             # Every call to an instrument has a deadline of its own, so this ends.

@@ -21,6 +21,8 @@ from acquire.terminal.parts import amount, new_table, plain, verdict_text
 from acquire.units import format_duration
 
 _REDRAW_S = 0.25
+# A redraw holds the interpreter for milliseconds, so the instrument's thread starts its next sweep first.
+_GIVE_WAY_S = 0.002
 _LINES_PER_WINDOW = 12
 _OTHER_ROWS = 14  # of the view, beside the bands
 
@@ -62,6 +64,7 @@ class LiveView:
         if self._live:
             if now_s - self._shown_at_s >= _REDRAW_S:
                 self._shown_at_s = now_s
+                time.sleep(_GIVE_WAY_S)
                 self._live.update(self._view(assessor.status(), elapsed_s), refresh=True)
         elif evaluation.latest and self._line_is_due(item.t_s, assessor.window_s, elapsed_s, now_s):
             self._shown_at_s, self._line_at_s = now_s, item.t_s
