@@ -1,10 +1,21 @@
 """The sections on where and under what rules a result holds, and on what it leaves out."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from acquire.limits.curves import merged
-from acquire.report.document import Block, Bullets, Card, Cards, Heading, Text, facts, table, titled_list
+from acquire.report.document import (
+    Block,
+    Bullets,
+    Card,
+    Cards,
+    Cells,
+    Heading,
+    Text,
+    facts,
+    table,
+    titled_list,
+)
 from acquire.report.evidence import Evidence
 from acquire.report.language import Language
 from acquire.version import VERSION
@@ -30,7 +41,7 @@ def not_covered(say: Language, evidence: Evidence, most: int | None = None) -> I
     """A range counts as left out if any result leaves it out."""
     results = evidence.results
     single = any(band.start_hz == band.stop_hz for result in results for band in result.bands)
-    for field, name in (("E", say("Electric field")), ("H", say("Magnetic field"))):
+    for field, name in (("E", say("Electric field not measured")), ("H", say("Magnetic field not measured"))):
         spans = merged(
             {(gap.start_hz, gap.stop_hz) for one in results for gap in one.left_out if gap.field == field}
         )
@@ -67,7 +78,8 @@ def coverage_section(say: Language, evidence: Evidence, notes: Iterable[str]) ->
     yield Heading(say("Coverage, gaps and flags"))
     yield Text(
         say(
-            "The verdict speaks only for the bands in this report. What was not measured is unknown, not zero."
+            "The verdict speaks only for the bands in this report. "
+            "What was not measured is unknown, not zero."
         )
     )
     yield from titled_list(say("Not covered"), not_covered(say, evidence))
@@ -132,16 +144,16 @@ def limits_section(say: Language, evidence: Evidence) -> Iterator[Block]:
     )
     yield Text(
         say(
-            "The result is held against this edition. This report does not state that it is the law in force, "
-            "and claims no conformity with a measurement standard."
+            "The result is held against this edition. This report does not state that it is the law in "
+            "force, and claims no conformity with a measurement standard."
         )
     )
     if any(each.set_name.startswith("hr-2014") for each in evidence.limits):
         yield Text(
             say(
-                "The ordinance has since been amended (NN 31/19), and the occupational zone was taken out of it. "
-                "Its annexes give no averaging time; unless the user set another, that of Recommendation "
-                "1999/519/EC is used."
+                "The ordinance has since been amended (NN 31/19), and the occupational zone was taken out "
+                "of it. Its annexes give no averaging time; unless the user set another, that of "
+                "Recommendation 1999/519/EC is used."
             )
         )
     yield Heading(say("Repaired, doubtful and derived cells"), 2)
@@ -162,7 +174,7 @@ def data_section(say: Language, evidence: Evidence) -> Iterator[Block]:
         ]
     )
     if evidence.files:
-        rows: list[Sequence[str | Text]] = [[file.name, Text(file.sha256, "code")] for file in evidence.files]
+        rows: list[Cells] = [[file.name, Text(file.sha256, "code")] for file in evidence.files]
         yield table([("w", say("File")), ("l", "SHA-256")], rows)
     yield Cards(
         "signatures", (Card(say("Measured by"), evidence.site.operator), Card(say("Approved by"), ""))

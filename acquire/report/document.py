@@ -61,6 +61,7 @@ class Cards:
     cards: tuple[Card, ...]
 
 
+Cells = Sequence[str | Text]
 Block = Text | Heading | Bullets | Table | Figure | Cards
 
 
@@ -78,7 +79,7 @@ class Document:
     blocks: tuple[Block, ...]
 
 
-def table(columns: Sequence[tuple[str, str]], rows: Iterable[Sequence[str | Text]]) -> Table:
+def table(columns: Sequence[tuple[str, str]], rows: Iterable[Cells]) -> Table:
     """Each column is its letter and its heading. One that is empty in every row is left out."""
     cells = [[cell if isinstance(cell, Text) else Text(cell) for cell in row] for row in rows]
     kept = [n for n in range(len(columns)) if not cells or any(row[n].text for row in cells)]

@@ -70,7 +70,7 @@ def used_chains(stretch: Stretch) -> list[Chain]:
 def read_stretches(
     stored: StoredRun, segments: Iterable[Segment], period_utc_s: tuple[float, float]
 ) -> list[Stretch]:
-    """Segments that share a setup with an earlier one bring no visits, which would only repeat its settings."""
+    """A segment with an earlier one's setup brings no visits, which would only repeat its settings."""
     stretches, seen = [], set()
     for segment in segments:
         visits: dict[str, Visit] = {}

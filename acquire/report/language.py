@@ -22,7 +22,7 @@ def catalogue(name: str) -> dict[str, Any]:
 
 
 class Language:
-    """Call it with one of the report's own English phrases; give `sentence` those of the rest of the product."""
+    """Call it with one of the report's own English phrases; give `sentence` the rest of the product's."""
 
     def __init__(self, code: str, zone: tzinfo = UTC) -> None:
         self.code, self.zone = code, zone

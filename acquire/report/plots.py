@@ -36,7 +36,7 @@ _LONGEST_LABEL = 34
 _WHOLE = 0.98  # of a step; the first reading comes a moment after a run begins
 _STYLE = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
-    "font.size": 9.5,
+    "font.size": 8.8,
     "text.parse_math": False,
     "svg.hashsalt": "emf",
     "axes.spines.top": False,
@@ -45,7 +45,7 @@ _STYLE = {
     "axes.axisbelow": True,
     "grid.color": "0.9",
     "legend.frameon": False,
-    "legend.fontsize": 9,
+    "legend.fontsize": 8.8,
 }
 
 
@@ -81,13 +81,14 @@ def shares_figure(
     ranked = sorted(((name, share) for name, share in shares.items() if share > 0), key=lambda each: -each[1])
     if len(ranked) < 2:
         return
+    colours = [COLOURS["brand"], *["#8fa6c4"] * (len(ranked) - 1)][:_MOST_BARS]
     if len(ranked) > _MOST_BARS:
+        colours[-1] = "#c9ced6"
         rest = ranked[_MOST_BARS - 1 :]
         others = say("Other bands ({count})", count=len(rest)), sum(share for _, share in rest)
         ranked = [*ranked[: _MOST_BARS - 1], others]
-    with canvas(0.55 + 0.19 * len(ranked)) as drawing:
+    with canvas(0.55 + 0.22 * len(ranked)) as drawing:
         axes = drawing.subplots()
-        colours = [COLOURS["brand"], *["#8fa6c4"] * (len(ranked) - 1)]
         bars = axes.barh(range(len(ranked)), [100 * share for _, share in ranked], 0.68, color=colours)
         axes.bar_label(bars, [say.percent(share) for _, share in ranked], padding=3)
         axes.set_yticks(range(len(ranked)), [_short(name) for name, _ in ranked])
@@ -165,8 +166,13 @@ def _draw_limit(say: Language, axes: Axes, limits: ZoneLimits, bands: Sequence[B
     axes.grid()
 
 
-def history_figure(say: Language, steps: Sequence[Step], to_utc_s: float | None) -> Iterator[Figure]:
-    """`to_utc_s` is added to the steps' times; None where they are not dates."""
+def history_figure(
+    say: Language, steps: Sequence[Step], to_utc_s: float | None, filled_s: float = -math.inf
+) -> Iterator[Figure]:
+    """`to_utc_s` is added to the steps' times; None where they are not dates.
+
+    `filled_s` is the end of a first window that did get a verdict.
+    """
     keys = [key for key in SUM_KEYS if any(_value(step, key) > 0 for step in steps)]
     if len(steps) < 2 or not keys:
         return
@@ -187,17 +193,21 @@ def history_figure(say: Language, steps: Sequence[Step], to_utc_s: float | None)
         axes.axhline(1, color=COLOURS["bad"], linewidth=1.4, label=say("Limit"))
         verdicts = np.array([verdict_of(step.seconds) for step in steps])
         _shade(axes, edges, ~whole, (0.04, 1), "0.86", say("Readings missing"))
-        _shade(axes, edges, verdicts == Verdict.INCONCLUSIVE, (0, 0.04), "#e3a93c", say("Inconclusive"))
+        undecided, filling = verdicts == Verdict.INCONCLUSIVE, edges_s[:-1] <= filled_s
+        _shade(axes, edges, undecided & filling, (0, 0.04), "#c5d3e6", say("First window filling"))
+        _shade(axes, edges, undecided & ~filling, (0, 0.04), "#e3a93c", say("Inconclusive"))
         _shade(axes, edges, verdicts == Verdict.EXCEEDED, (0, 0.04), COLOURS["bad"], say("Exceeded"))
         axes.set(yscale="log", ylabel=say("Sum"), xlim=(edges[0], edges[-1]))
         lowest, highest = axes.get_ylim()
-        axes.set_ylim(min(lowest / 2, 0.09), highest * 1.5)
+        axes.set_ylim(min(lowest / 2, 0.09), max(highest, 1.0) * 1.5)
         plain_numbers(say, axes.yaxis)
         axes.grid()
         caption = say(
             "Each sum's highest value in each step of time; the thermal sums are averages over the window "
-            "that ends there. Where some bands have no reading the line is dotted, and where none has, it stops."
+            "that ends there. Where some bands have no reading the line is dotted, "
+            "and where none has, it stops."
         )
+        caption += " " + say("The strip below marks the verdict, which is open until a first window is full.")
         drawn = as_figure(drawing, caption)
     yield drawn
 
@@ -230,7 +240,8 @@ def _time_axis(say: Language, axes: Axes, edges_s: np.ndarray, to_utc_s: float |
         return clock if length_s < 43200 else f"{say.day(moment)}\n{clock}"
 
     zero = float(dates.date2num(datetime.fromtimestamp(0, say.zone)))  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_locator(dates.AutoDateLocator(say.zone, minticks=3, maxticks=8))  # type: ignore[no-untyped-call]
+    most = 12 if length_s < 43200 else 8
+    axes.xaxis.set_major_locator(dates.AutoDateLocator(say.zone, minticks=3, maxticks=most))  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_formatter(FuncFormatter(label))
     axes.set_xlabel(say("Time ({zone})", zone=say.zone))
     return np.asarray(zero + (edges_s + to_utc_s) / 86400)

@@ -56,7 +56,8 @@ def to_utc_s(source: Source, result: Result) -> float | None:
 def figures(say: Language, source: Source, limits: ZoneLimits, result: Result) -> Iterator[Block]:
     steps, envelopes = replay(source, limits, result)
     yield from spectrum_figure(say, limits, result.bands, envelopes)
-    yield from history_figure(say, steps, to_utc_s(source, result))
+    filled_s = -math.inf if result.provisional else (result.started_s or 0.0) + (result.window_s or 0.0)
+    yield from history_figure(say, steps, to_utc_s(source, result), filled_s)
 
 
 def extrapolation_blocks(say: Language, outcomes: Sequence[Outcome]) -> Iterator[Block]:
@@ -82,6 +83,10 @@ def _blocks(
 ) -> Iterator[Block]:
     measured, extrapolated = outcome.measured, outcome.extrapolated
     findings = [Finding.of(say, result) for result in outcome.results]
+    if source.segment and source.segment.ended not in ("finished", "interrupted"):
+        findings[0] = replace(
+            findings[0], cautions=[say("The run failed, was cut off, or is still being written.")]
+        )
     leading, offset_s = measured.leading, to_utc_s(source, measured)
     when = ""
     if leading and leading.at_s is not None and offset_s is not None:

@@ -13,7 +13,7 @@ from acquire.evaluation import Evaluation
 from acquire.fields import BandKind
 from acquire.records import format_utc
 from acquire.report.circumstances import MOST_ROWS, rows_left_out
-from acquire.report.document import Block, Card, Heading, Text, table
+from acquire.report.document import Block, Card, Cells, Heading, Text, table
 from acquire.report.evidence import Evidence, Stretch, read_events, read_stretches, stored_budgets
 from acquire.report.language import UNKNOWN, Language
 from acquire.report.plots import history_figure, shares_figure, spectrum_figure
@@ -67,7 +67,7 @@ def _results(say: Language, totals: Totals, evidence: Evidence, steps: Sequence[
     yield from history_figure(say, steps, 0.0)
     yield Heading(say("Results"))
     yield Heading(say("Sums"), 2)
-    rows = [
+    rows: list[Cells] = [
         [*sum_cells(say, total), amount(say, ends), say.time(totals.worst_utc_s[total.key])]
         for total, ends in sums
     ]
@@ -240,8 +240,8 @@ def _digest(archive: Archive, totals: Totals) -> str:
         ((method,),) = archive.rows("SELECT method FROM segments WHERE id = ?", (segment,))
         digest.update(method.encode())
     query = (
-        "SELECT numbers, start_utc_s, end_utc_s, compliant_s, exceeded_s, inconclusive_s, flags FROM summaries "
-        "WHERE end_utc_s > ? AND start_utc_s < ? ORDER BY id"
+        "SELECT numbers, start_utc_s, end_utc_s, compliant_s, exceeded_s, inconclusive_s, flags "
+        "FROM summaries WHERE end_utc_s > ? AND start_utc_s < ? ORDER BY id"
     )
     for numbers, *rest in archive.rows(query, (totals.start_utc_s, totals.end_utc_s)):
         digest.update(numbers + repr(rest).encode())

@@ -19,7 +19,16 @@ _TONES: dict[Verdict, Tone] = {
     Verdict.INCONCLUSIVE: "doubt",
 }
 _MOST_LINES = 3  # of each kind of reservation; later sections have them all
-_MOST_RANGES = 6
+_MOST_RANGES = 10
+# A note with any of these words limits what a verdict covers, and so stands on the first page too.
+GRAVE = (
+    "not assessed",
+    "does not cover",
+    "result is wrong",
+    "indicative only",
+    "apply as well",
+    "No rule on peaks",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +40,8 @@ class Finding:
     reasons: Sequence[str]  # in the report's language
     sums: Sequence[tuple[SumResult, Ends]]  # each sum and its ends, at every place
     highest: tuple[SumResult, Ends] | None
+    basis: str = ""  # of the highest sum, such as the spatial average
+    cautions: Sequence[str] = ()  # that hold even where it is compliant
 
     @staticmethod
     def of(say: Language, result: Result) -> "Finding":
@@ -77,7 +88,9 @@ def summary(
         own = [reason for reason in extrapolated.reasons if reason not in measured.reasons]
         reasons += (say("Extrapolated: {reason}", reason=reason) for reason in _first(say, own))
     yield from titled_list(say("Reasons"), reasons)
-    yield from titled_list(say("What this result does not cover"), _reservations(say, evidence))
+    yield from titled_list(
+        say("Reservations, and what is not covered"), _reservations(say, evidence, measured)
+    )
     yield facts(
         [
             (say("Client"), evidence.site.client),
@@ -146,7 +159,8 @@ def _highest_card(say: Language, finding: Finding) -> Card:
         return Card(label, say("unknown"))
     total, ends = finding.highest
     detail = say("of the limit ({of})", of=say.of(total.of))
-    return Card(label, say.interval(ends, percent=True), f"{detail}; {sum_name(say, total)}")
+    details = filter(None, (detail, sum_name(say, total), finding.basis))
+    return Card(label, say.interval(ends, percent=True), "; ".join(details))
 
 
 def _margin_card(say: Language, finding: Finding, evidence: Evidence) -> Card:
@@ -174,8 +188,16 @@ def _highest_db(ratios: Iterable[tuple[Of, float]]) -> float:
     return max(levels, default=-math.inf)
 
 
-def _reservations(say: Language, evidence: Evidence) -> Iterator[str]:
+def _reservations(say: Language, evidence: Evidence, finding: Finding) -> Iterator[str]:
     yield from _first(say, [say.sentence(note) for note in evidence.expired])
+    yield from _first(say, finding.cautions)
+    notes = dict.fromkeys(note for result in evidence.results for note in result.notes)
+    yield from _first(say, [say.sentence(note) for note in notes if any(words in note for words in GRAVE)])
+    if averaging_s := evidence.policy.averaging_s:
+        yield say(
+            "The user set the averaging time to {window}, in place of the limit set's.",
+            window=say.duration(averaging_s),
+        )
     if evidence.gaps:
         longest = say.duration(max(gap.duration_s for gap in evidence.gaps))
         yield say(
@@ -186,7 +208,7 @@ def _reservations(say: Language, evidence: Evidence) -> Iterator[str]:
     if flagged := {band.name for result in evidence.results for band in result.bands if band.flags}:
         yield say("Bands whose readings are flagged, and may be only bounds: {count}.", count=len(flagged))
     yield from not_covered(say, evidence, _MOST_RANGES)
-    yield say("Other places, other times and other states of the sources.")
+    yield say("The result holds only for the places, the time and the state of the sources as measured.")
 
 
 def _first(say: Language, lines: Sequence[str]) -> Iterator[str]:

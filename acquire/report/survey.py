@@ -6,7 +6,7 @@ from pathlib import Path
 from acquire.assess import Verdict
 from acquire.choices import Choices
 from acquire.report.circumstances import position_text
-from acquire.report.document import Block, Bullets, Card, Heading, Text, facts, table
+from acquire.report.document import Block, Bullets, Card, Cells, Heading, Text, facts, table
 from acquire.report.evidence import Evidence, read_events, read_stretches, stored_budgets
 from acquire.report.language import UNKNOWN, Language
 from acquire.report.single import ALWAYS, Body, extrapolation_blocks, figures
@@ -28,6 +28,10 @@ from acquire.survey.results import PointResult, SurveyResult, assess_survey
 from acquire.survey.spatial import Spatial
 from acquire.survey.takes import Take
 
+_POINTS_ON_FIRST_PAGE = 5
+
+Numbered = Sequence[tuple[int, PointResult]]
+
 
 def survey_body(say: Language, path: Path, choices: Choices) -> Body:
     survey = assess_survey(path, choices)
@@ -45,16 +49,21 @@ def _blocks(say: Language, survey: SurveyResult, evidence: Evidence) -> Iterator
         if survey.extrapolated_verdict
         else None
     )
-    cause = source_card(say, result, key)
+    cause, numbered = source_card(say, result, key), list(enumerate(survey.points, 1))
     yield from summary(say, evidence, measured, extrapolated, _worst_card(say, survey), cause)
     place = f"{worst.name}, {_height(say, take.entry.height_m)}" if worst and take else ""
     if result and key:
-        caption = say(
-            "Each band's part of the highest measured sum at the worst point: {place}.", place=place
-        )
+        caption = say("Each band's part of the sum at the worst point's worst height: {place}.", place=place)
         yield from shares_block(say, result, key, caption)
+    if len(survey.points) > 1:
+        yield _points_table(say, _worst_first(numbered)[:_POINTS_ON_FIRST_PAGE], evidence)
+        if len(numbered) > _POINTS_ON_FIRST_PAGE:
+            yield Text(
+                say("The worst {shown} of {count} points.", shown=_POINTS_ON_FIRST_PAGE, count=len(numbered)),
+                "muted",
+            )
     yield Heading(say("Measuring points"))
-    yield _points_table(say, survey, evidence)
+    yield _points_table(say, numbered, evidence)
     verdicts = [verdict_text(say, point.verdict, evidence) for point in survey.points]
     yield from plan_figure(say, [point.point for point in survey.points], verdicts, survey.plan)
     if worst and take and result:
@@ -62,7 +71,7 @@ def _blocks(say: Language, survey: SurveyResult, evidence: Evidence) -> Iterator
         yield from figures(say, take.source, worst.limits, result)
     yield Heading(say("Results at each point"))
     yield band_legend(say, flagged=any(band.flags for each in evidence.results for band in each.bands))
-    for number, point in enumerate(survey.points, 1):
+    for number, point in numbered:
         yield from _point_blocks(say, number, point, evidence)
     yield from extrapolation_blocks(say, [take.outcome for point in survey.points for take in point.takes])
 
@@ -84,6 +93,7 @@ def _finding(
         (spatial.verdict is Verdict.EXCEEDED, top) for _, spatial in spatials if (top := spatial.leading)
     ]
     highest = max(ranked, key=lambda each: (each[0], each[1].value or 0.0))[1] if ranked else None
+    bases = {"average": say("spatial average"), "maximum": say("spatial maximum")}
     return Finding(
         verdict=verdict,
         provisional=verdict is Verdict.INCONCLUSIVE or bool(highest and highest.total.provisional),
@@ -92,7 +102,16 @@ def _finding(
         ],
         sums=[(total.total, total) for _, spatial in spatials for total in spatial.sums.values() if total],
         highest=(highest.total, highest) if highest else None,
+        basis=bases[highest.by] if highest and highest.average != highest.maximum else "",
+        cautions=[f"{point.name}: {caution}" for point in points for caution in _cautions(say, point)],
     )
+
+
+def _cautions(say: Language, point: PointResult) -> Iterator[str]:
+    above = any(take.outcome.measured.verdict is Verdict.EXCEEDED for take in point.takes)
+    if above and point.verdict is not Verdict.EXCEEDED:
+        yield say("Local exposure: at one height or more, taken alone, the limits are exceeded.")
+    yield from map(say.sentence, point.advice)
 
 
 def _worst_card(say: Language, survey: SurveyResult) -> Card:
@@ -103,7 +122,19 @@ def _worst_card(say: Language, survey: SurveyResult) -> Card:
     return Card(say("Worst point"), worst.name, f"{detail}; {say.name(worst.limits.zone)}")
 
 
-def _points_table(say: Language, survey: SurveyResult, evidence: Evidence) -> Block:
+def _worst_first(points: Numbered) -> Numbered:
+    def rank(point: PointResult) -> tuple[bool, bool, float]:
+        top = point.measured.leading
+        return (
+            point.verdict is Verdict.EXCEEDED,
+            point.verdict is Verdict.INCONCLUSIVE,
+            (top and top.value) or 0.0,
+        )
+
+    return sorted(points, key=lambda each: rank(each[1]), reverse=True)
+
+
+def _points_table(say: Language, points: Numbered, evidence: Evidence) -> Block:
     def cells(spatial: Spatial | None) -> list[str | Text]:
         if spatial is None:
             return ["", ""]
@@ -129,7 +160,7 @@ def _points_table(say: Language, survey: SurveyResult, evidence: Evidence) -> Bl
             *cells(point.measured),
             *cells(point.extrapolated),
         ]
-        for number, point in enumerate(survey.points, 1)
+        for number, point in points
     ]
     return table(columns, rows)
 
@@ -184,7 +215,7 @@ def _sums_table(say: Language, point: PointResult) -> Block:
         ("r", say("With\nuncertainty")),
         ("r", say("Extrapolated")),
     ]
-    rows = [
+    rows: list[Cells] = [
         [
             *sum_cells(say, total.total),
             say.interval(total.average) * several,
@@ -235,7 +266,7 @@ def _evidence(path: Path, survey: SurveyResult) -> Evidence:
     attached = [take.entry.attachment for take in takes if take.entry.attachment]
     stated = (" ".join(f"--{name} {value}" for name, value in each.facts.items()) for each in attached)
     times_s = [time_s for segment in segments for time_s in (segment.start_utc_s, segment.end_utc_s)]
-    budgets = {"": take.source.budget for take in takes if take.source.budget}
+    of_files = next((take.source.budget for take in takes if take.source.budget), None)
     with StoredRun(path) as stored:
         return Evidence(
             site=survey.site,
@@ -250,5 +281,5 @@ def _evidence(path: Path, survey: SurveyResult) -> Evidence:
             events=read_events(stored, segments, ALWAYS),
             files=list(dict.fromkeys(f for each in attached for f in (*each.files, *each.tables.values()))),
             stated=list(dict.fromkeys(filter(None, stated))),
-            budgets=stored_budgets(segments, results) | budgets,
+            budgets=stored_budgets(segments, results) | ({"": of_files} if of_files else {}),
         )

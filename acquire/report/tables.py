@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from acquire.assess.result import BandResult, Ends, Result, SumResult
 from acquire.assess.scan import LIMIT
 from acquire.fields import BandKind
-from acquire.report.document import Block, Text, table
+from acquire.report.document import Block, Cells, Text, table
 from acquire.report.language import UNKNOWN, Language
 from acquire.report.summary import sum_name
 
@@ -64,7 +64,7 @@ def sums_blocks(say: Language, measured: Result, extrapolated: Result | None) ->
         ("r", say("Weighted\npeak")),
         ("r", say("Extrapolated")),
     ]
-    rows = [
+    rows: list[Cells] = [
         [
             *sum_cells(say, total),
             amount(say, total),

@@ -23,7 +23,7 @@
 #set document(title: report.title + ": " + report.subject, author: report.lab)
 #set text(font: "Libertinus Serif", size: 10pt, lang: report.language, fill: colour(""), ligatures: false)
 #set par(leading: 0.55em, spacing: 0.8em)
-#set list(indent: 2pt, spacing: 0.6em)
+#set list(indent: 2pt, spacing: 0.7em)
 #set page(
   paper: "a4",
   margin: (x: 19mm, top: 22mm, bottom: 20mm),
@@ -47,16 +47,18 @@
 #show heading.where(level: 2): set text(size: 10.5pt, fill: brand)
 #show heading.where(level: 2): set block(above: 1.2em, below: 0.6em)
 
-#let grid-table(item) = {
+#let grid-table(item, sticky: false) = {
   let letters = item.columns.clusters()
   let headed = item.headings.len() > 0
   set text(size: if not headed { 9.5pt } else if letters.len() > 7 { 8pt } else { 8.8pt })
   set par(leading: 0.4em)
-  set table.cell(breakable: not headed)
-  block(breakable: item.rows.len() > 8 or not headed, above: 0.9em, below: 0.9em, table(
+  let sizes = item.rows.map(row => row.map(cell => cell.text.len() + 60 * cell.text.split("\n").len()).sum())
+  let short = item.rows.len() <= 8 and sizes.sum(default: 0) < 4500 and (headed or sizes.sum(default: 0) < 2000)
+  set table.cell(breakable: sizes.any(size => size > 1200))
+  block(breakable: not short, sticky: sticky and short, above: 0.9em, below: 0.9em, table(
     columns: if headed { letters.map(letter => if letter == "w" { 1fr } else { auto }) } else { (42mm, 1fr) },
     align: letters.map(letter => if letter == "r" { right } else { left }),
-    inset: (x: 4pt, y: 3.6pt),
+    inset: (x: 4.5pt, y: 3.9pt),
     stroke: (_, y) => (bottom: if headed and y == 0 { 0.7pt + brand } else { hairline }),
     fill: (_, y) => if headed and y == 0 { brand.lighten(92%) },
     ..if headed {
@@ -75,7 +77,7 @@
     )),
   ),
 )
-#let label-of(card) = text(size: 8pt, fill: muted, tracking: 0.3pt, upper(card.label))
+#let label-of(card) = text(size: 8.8pt, fill: muted, card.label)
 
 #grid(
   columns: (1fr, auto), column-gutter: 6mm, align: horizon,
@@ -92,15 +94,22 @@
 #block(above: 5mm, below: 3.2mm, text(size: 19pt, weight: "bold", fill: brand, report.title))
 #block(below: 4.5mm, text(size: 13pt, breakable(report.subject, longest: 50)))
 
-#for item in report.blocks {
+#let first-section = report.blocks.position(item => item.kind == "heading" and item.level == 1)
+#for (number, item) in report.blocks.enumerate() {
+  if number == first-section {
+    // The summary has the first page to itself. One that ran over leaves no page half empty.
+    block(spacing: 0pt)[#metadata(none) <summary-end>]
+    context if locate(<summary-end>).page() == 1 { pagebreak() }
+  }
   if item.kind == "heading" {
     heading(level: item.level, numbering: if item.level == 1 { "1" }, breakable(item.text, longest: 60))
   } else if item.kind == "text" {
-    block(text(size: if item.tone == "muted" { 9pt } else { 10pt }, toned(item, longest: 70)))
+    block(above: 1em, text(size: if item.tone == "muted" { 9pt } else { 10pt }, toned(item, longest: 70)))
   } else if item.kind == "bullets" {
     text(size: 9.5pt, list(..item.lines.map(words => breakable(words, longest: 70))))
   } else if item.kind == "table" {
-    grid-table(item)
+    // The signatures never stand alone on a page.
+    grid-table(item, sticky: number >= report.blocks.len() - 3)
   } else if item.kind == "figure" {
     block(breakable: false, above: 1.1em, below: 1.1em, {
       image(bytes(item.svg), format: "svg", width: 100%, alt: item.caption)
