@@ -44,7 +44,8 @@ class Findings:
     warnings: tuple[str, ...]
 
     def count(self, status: Status) -> int:
-        return sum(step.status == status for each in self.instruments for step in (each, *each.bands))
+        bands = [band.status for each in self.instruments for band in each.bands]
+        return [*(each.status for each in self.instruments), *bands].count(status)
 
     @property
     def ok(self) -> bool:

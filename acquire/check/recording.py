@@ -93,10 +93,11 @@ def summary(result: object) -> dict[str, Any] | None:
         levels = {"highest": _number(known.max()), "mean": _number(known.mean())} if known.size else {}
         return {**{name: getattr(result, name) for name in names}, "points": known.size, **levels}
     if isinstance(result, Waveform):
-        names = ("sample_rate_hz", "unit", "overload")
         rms = [_number(axis.std(dtype=np.float64)) for axis in result.samples]
         return {
-            **{name: getattr(result, name) for name in names},
+            "sample_rate_hz": result.sample_rate_hz,
+            "unit": result.unit,
+            "overload": result.overload,
             "samples": result.samples.shape[1],
             "rms": rms,
         }

@@ -27,7 +27,7 @@ from tests.support import families
 from tests.support.bench import NAME, VirtualClock, flat_antenna, wired
 from tests.support.scripted import DEFINITIONS
 
-ANTENNA_DB = 40
+ANTENNA_DB = 30
 RECORD = CaptureRequest(sample_rate_hz=3000, samples=600)
 # What transmits, or changes firmware, calibration or stored settings.
 FORBIDDEN_SCPI = (
@@ -268,3 +268,11 @@ def test_no_forbidden_command_hides_in_a_branch_that_no_twin_reaches():
     }
     assert ":INIT:CONT" in texts
     assert [text for text in texts if re.search(FORBIDDEN_SCPI, text)] == []
+
+
+def test_reconnecting_leaves_nothing_behind_in_pyvisa():
+    with subject_of("scpi-switch", "twin") as subject:
+        for _ in range(20):
+            subject.instrument.connect()
+        library = subject.connection.manager().visalib
+        assert len(library._ignore_warning_in_session) + len(library._last_status_in_session) <= 3
