@@ -10,7 +10,7 @@ import tomli_w
 from acquire.errors import InputError
 from acquire.setup.reading import Setup
 
-_FILE_KEYS = ("limits", "factor", "cable", "band_plan", "logo")
+_FILE_KEYS = ("limits", "antenna", "factor", "cable", "band_plan", "logo", "plan", "files")
 
 
 def write_served_copy(setup: Setup, resources: Mapping[str, str], out: Path) -> None:
@@ -30,10 +30,16 @@ def write_served_copy(setup: Setup, resources: Mapping[str, str], out: Path) -> 
         raise InputError(f"{out} cannot be written: {error.strerror}.") from None
 
 
-def _with_absolute_paths(table: dict[str, Any], setup: Setup) -> dict[str, Any]:
-    for key, value in table.items():
-        if isinstance(value, dict):
-            _with_absolute_paths(value, setup)
-        elif key in _FILE_KEYS and isinstance(value, str) and setup.locate(value).is_file():
-            table[key] = str(setup.locate(value).resolve())
-    return table
+def _with_absolute_paths(value: Any, setup: Setup, *, names_files: bool = False) -> Any:
+    if isinstance(value, dict):  # a point's `files` may be a table by height
+        return {
+            key: _with_absolute_paths(
+                item, setup, names_files=key in _FILE_KEYS or (names_files and key[:1].isdigit())
+            )
+            for key, item in value.items()
+        }
+    if isinstance(value, list):
+        return [_with_absolute_paths(item, setup, names_files=names_files) for item in value]
+    if names_files and isinstance(value, str) and setup.locate(value).is_file():
+        return str(setup.locate(value).resolve())
+    return value

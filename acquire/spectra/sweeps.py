@@ -30,6 +30,7 @@ class Grid:
     bound: Bound
     resolves_carriers: bool
     rbw_hz: float
+    fraction: float  # Δf/ENBW
 
 
 class Piece(NamedTuple):
@@ -74,13 +75,14 @@ class Corrector:
             noises = [piece.noise for piece in pieces if piece.noise is not None]
             noise = _stitch(grids, noises) if len(noises) == len(pieces) else None
         own = envelope(piece.bound for piece in pieces)
-        return Spectrum(
+        spectrum = Spectrum(
             frequency_hz=frequency_hz,
             power=power,
             resolves_carriers=all(piece.grid.resolves_carriers for piece in pieces),
             noise=None if noise is None else np.minimum(noise, power),
             bound=own if bound is EXACT else own * bound,
         )
+        return traces.with_cut_carriers(spectrum, (first.grid.fraction, pieces[-1].grid.fraction))
 
     def _grid(self, trace: Trace, planned_hz: tuple[float, float]) -> Grid:
         axis = (trace.start_hz, trace.stop_hz, trace.levels.size)
@@ -105,14 +107,15 @@ class Corrector:
         noise_bandwidth_hz = trace.rbw_hz * trace.noise_bandwidth_factor
         # An analyzer that rounds its span may reach a bin past the band, and so past a table's end.
         weight = traces.field_factor(np.clip(frequency_hz, *planned_hz), unit, self._front_end)
-        weight *= traces.bin_fraction(frequency_hz, noise_bandwidth_hz)
+        fraction = float(traces.bin_fraction(frequency_hz, noise_bandwidth_hz)[0])
+        weight *= fraction
         noise = None
         if trace.unit == "dBm" and self._noise_dbm_hz is not None:
             noise = weight * own_noise_mw(self._noise_dbm_hz, trace)
         spacing_hz = (trace.stop_hz - trace.start_hz) / max(1, frequency_hz.size - 1)
         bound = traces.detector_bound(trace.detector, spacing_hz, trace.rbw_hz)
         resolves = traces.resolves_carriers(planned_hz[0], spacing_hz, trace.rbw_hz)
-        return Grid(frequency_hz, unit, weight, noise, bound, resolves, trace.rbw_hz)
+        return Grid(frequency_hz, unit, weight, noise, bound, resolves, trace.rbw_hz, fraction)
 
 
 def own_noise_mw(noise_dbm_hz: float, trace: Trace) -> float:

@@ -6,7 +6,7 @@ The last two depend on the frequency axis alone, so a caller with many sweeps wo
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from acquire.errors import InputError
-from acquire.fields import EXACT, Bound
+from acquire.fields import EXACT, Bound, Spectrum
 from acquire.quantities import Floats, Quantity
 from acquire.spectra.corrections import Table
 from acquire.units import format_frequency, parse_field_unit, quoted, unit_key
@@ -33,6 +33,10 @@ ONE_AXIS = Bound.at_least("one axis only")
 # railway harmonics, VLF stations, and broadcast channels 9 or 5 kHz apart.
 _RESOLUTIONS_HZ = ((100e3, 3e3), (9e3, 300.0), (0.0, 10.0))
 RESOLUTION_EDGES_HZ = (9e3, 100e3, LINEAR_SUMS_END_HZ)
+_STANDS_OUT = 4.0  # over the level two RBWs further in
+# The end bin reaches half a spacing beyond the trace, but an RMS detector also flattens the carrier's top.
+_COUNTED_OUTSIDE = 2 / 3
+_NOTABLE_LOSS = 0.01
 _SLACK = 1.001  # instruments round what they report
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
@@ -124,6 +128,28 @@ def bin_fraction(frequency_hz: Floats, noise_bandwidth_hz: float) -> Floats:
         return np.ones(frequency_hz.shape)
     spacing_hz: Floats = np.gradient(frequency_hz)
     return spacing_hz / noise_bandwidth_hz
+
+
+def with_cut_carriers(spectrum: Spectrum, fractions: tuple[float, float]) -> Spectrum:
+    """Allows for a carrier at an end of the trace. `fractions` are `bin_fraction` at its two ends.
+
+    The filter spreads such a carrier beyond the trace. What is lost is at most half of the end point's own
+    reading, and joins the upper end only, since the carrier may as well lie outside.
+    """
+    power, lost = spectrum.power, {}
+    for end, fraction in zip((0, -1), fractions, strict=True):
+        inward = min(math.ceil(2 / fraction), power.size - 1)
+        if (
+            fraction < 1 / _COUNTED_OUTSIDE
+            and power[end] > _STANDS_OUT * power[-1 - inward if end else inward]
+        ):
+            lost[end] = float(power[end]) * (1 / fraction - _COUNTED_OUTSIDE) / 2
+    if not lost or sum(lost.values()) < _NOTABLE_LOSS * (total := float(power.sum())):
+        return spectrum
+    raised = power.copy()
+    raised[list(lost)] += list(lost.values())
+    bound = Bound(total / float(raised.sum()), 1.0, ("a carrier on the band's edge",))
+    return replace(spectrum, power=raised, bound=spectrum.bound * bound)
 
 
 def detector_bound(detector: Detector, spacing_hz: float, rbw_hz: float) -> Bound:

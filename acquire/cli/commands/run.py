@@ -1,3 +1,4 @@
+import secrets
 import sys
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,7 +14,7 @@ def command(
     setup: SetupPath,
     duration: Duration = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="RUN", help="The file to create; run-DATE-TIME.emf by default.")
+        Path | None, typer.Option(metavar="RUN", help="The file to create; by default, named by the time.")
     ] = None,
     serve: Serve = None,
     real_time: RealTime = False,
@@ -27,17 +28,13 @@ def command(
     from acquire.setup.reading import read_setup
     from acquire.web.endpoint import find_endpoint
 
-    seconds, plan, path = duration_s(duration), make_plan(read_setup(setup)), out or _free_name()
+    seconds, plan, path = duration_s(duration), make_plan(read_setup(setup)), out or _new_name()
     endpoint = find_endpoint(serve, plan.setup)
     outcome = run_watched(plan, path, seconds, real_time=real_time, explain=explain, endpoint=endpoint)
     print(f"Stored in {path}", file=sys.stderr)
     finish([outcome], as_json=as_json)
 
 
-def _free_name() -> Path:
-    stem = f"run-{datetime.now(UTC):%Y%m%d-%H%M%S}"
-    path, number = Path(f"{stem}.emf"), 1
-    while path.exists():
-        number += 1
-        path = Path(f"{stem}-{number}.emf")
-    return path
+def _new_name() -> Path:
+    # The last part keeps two runs apart that start in the same second.
+    return Path(f"run-{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}.emf")

@@ -35,6 +35,7 @@ class Part:
     frequency_hz: Floats
     unit: LevelUnit
     weights: Floats  # from a linear level to the bin's part of the field's power
+    end_fractions: tuple[float, float]
     quantity: Quantity
     discrete: bool
     resolves_carriers: bool
@@ -46,13 +47,14 @@ class Part:
         return traces.linear(levels[self.points], self.unit) * self.weights
 
     def spectrum(self, power: Floats, bound: Bound) -> Spectrum:
-        return Spectrum(
+        spectrum = Spectrum(
             frequency_hz=self.frequency_hz,
             power=power,
             resolves_carriers=self.resolves_carriers,
             discrete=self.discrete,
             bound=bound,
         )
+        return traces.with_cut_carriers(spectrum, self.end_fractions)
 
 
 def is_discrete(trace: SavedTrace) -> bool:
@@ -151,6 +153,7 @@ def _part(
         frequency_hz=frequency_hz,
         unit=unit,
         weights=weights,
+        end_fractions=(float(fraction[0]), float(fraction[-1])),
         quantity=traces.quantity_of(unit, front_end),
         discrete=discrete,
         resolves_carriers=discrete or traces.resolves_carriers(frequency_hz[0], low_spacing_hz, rbw_hz),

@@ -91,6 +91,25 @@ def test_a_carrier_at_a_seam_between_sweeps_is_never_lost(emf, tmp_path, frequen
     assert -0.1 < 20 * math.log10(value / 3) < (3.1 if at_the_seam else 0.1)
 
 
+@pytest.mark.parametrize("frequency", ["925 MHz", "925.05 MHz", "959.9 MHz", "960 MHz"])
+def test_a_carrier_on_the_edge_of_a_band_is_whole_in_the_upper_end(emf, tmp_path, frequency):
+    setup = write_setup(tmp_path, sources=[{"frequency": frequency, "e": "8 V/m"}])
+    document = emf("run", setup, "--duration", "1s", "--json").json
+    whole, ends = (8 / 0.55) ** 2 / float(frequency.split()[0]), document["sum_details"]["thermal_e"]
+    assert ends["low"] < whole and 0.995 * whole < ends["high"] < 1.15 * whole
+    assert document["bands"][0]["flags"] == ["a carrier on the band's edge"]
+
+
+def test_a_saved_carrier_on_the_edge_is_not_compliant(emf, tmp_path):
+    # 13 V/m at 100 MHz is 1.35 in power; the half of its Gaussian that the trace holds is under 1.
+    rows = (f"{100 + n / 100},{13 * 2 ** (-2 * (n / 10) ** 2) + 1e-4}" for n in range(201))
+    (tmp_path / "edge.csv").write_text("Frequency (MHz),Level (V/m)\n" + "\n".join(rows))
+    facts = ("--rbw", "100kHz", "--axes", "isotropic", "--detector", "rms")
+    run = emf("assess", "edge.csv", "--zone", "sensitive", *facts, "--json")
+    assert run.code == 4
+    assert 1 <= run.json["sums"]["thermal_e"] / (13 / 11.2) ** 2 < 1.02
+
+
 def test_a_band_split_over_sweeps_counts_each_frequency_once(emf, tmp_path):
     carrier = {"frequency": "942.5 MHz", "e": "4 V/m"}  # where the two sweeps meet
     instruments = {"sa": analyzer(driver="rigol-dsa800")}
