@@ -167,7 +167,8 @@ def _stored_traces() -> int:
 
 def _setup(job: Job, ports: list[int]) -> dict[str, Any]:
     antenna = {"field": "E", "factor": "antenna.csv", "axes": "isotropic"}
-    site, instruments, bands = {"name": "Benchmark", "zone": "public"}, {}, []
+    site, instruments = {"name": "Benchmark", "zone": "public"}, {}
+    bands: list[dict[str, object]] = []
     if job.switched:
         antenna |= {"axes": "switched", "switch": "switch"}
         instruments["switch"] = {"driver": "scpi-switch", "resource": address(ports[-1]), "settle": "0 s"}

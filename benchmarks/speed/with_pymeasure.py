@@ -3,8 +3,8 @@
 import time
 
 import numpy as np
-from pymeasure.experiment import Procedure, Results, Worker
-from pymeasure.instruments import Instrument
+from pymeasure.experiment import Procedure, Results, Worker  # type: ignore[import-untyped]
+from pymeasure.instruments import Instrument  # type: ignore[import-untyped]
 
 from benchmarks.speed.job import FETCH, Figures, Job, address, band_hz
 
