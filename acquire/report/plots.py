@@ -75,6 +75,14 @@ def plain_numbers(say: Language, axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def _log_ticks(say: Language, axes: Axes) -> None:
+    lowest, highest = axes.get_ylim()
+    if highest < 300 * lowest:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    plain_numbers(say, axes.yaxis)
+    axes.grid()
+
+
 def shares_figure(
     say: Language, shares: Mapping[str, float], axis_label: str, caption: str
 ) -> Iterator[Figure]:
@@ -109,6 +117,8 @@ def spectrum_figure(
     if not quantities:
         return
     caption = say("Each band's total against the reference level. It is the total that must meet the limit.")
+    if any(band.start_hz < band.stop_hz for band in shown):
+        caption += " " + say("Where the limit changes across a band, the sums decide, and not this plot.")
     if envelopes:
         caption += " " + say(
             "The thin trace is the highest reading of each point of the sweeps. It depends on the RBW and "
@@ -162,8 +172,7 @@ def _draw_limit(say: Language, axes: Axes, limits: ZoneLimits, bands: Sequence[B
     axes.xaxis.set_major_locator(LogLocator(subs=(1,) if stop_hz > 500 * start_hz else (1, 2, 5)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda hz, _: say.frequency(hz)))
     axes.xaxis.set_minor_formatter(NullFormatter())
-    plain_numbers(say, axes.yaxis)
-    axes.grid()
+    _log_ticks(say, axes)
 
 
 def history_figure(
@@ -200,8 +209,7 @@ def history_figure(
         axes.set(yscale="log", ylabel=say("Sum"), xlim=(edges[0], edges[-1]))
         lowest, highest = axes.get_ylim()
         axes.set_ylim(min(lowest / 2, 0.09), max(highest, 1.0) * 1.5)
-        plain_numbers(say, axes.yaxis)
-        axes.grid()
+        _log_ticks(say, axes)
         caption = say(
             "Each sum's highest value in each step of time; the thermal sums are averages over the window "
             "that ends there. Where some bands have no reading the line is dotted, "

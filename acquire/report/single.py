@@ -94,10 +94,10 @@ def _blocks(
     where = Card(say("Measuring point"), evidence.site.name or say("not stated"), when)
     cause = source_card(say, measured, leading.key if leading else None)
     yield from summary(say, evidence, findings[0], findings[1] if extrapolated else None, where, cause)
-    if leading:
-        yield from shares_block(
-            say, measured, leading.key, say("Each band's part of the highest measured sum.")
-        )
+    caption = say("Each band's part of the highest measured sum.")
+    shares = list(shares_block(say, measured, leading.key, caption)) if leading else []
+    plots = list(figures(say, source, limits, measured))
+    yield from shares or plots[-1:]
     yield Heading(say("Results"))
     yield from titled_list(say("Reasons"), findings[0].reasons)
     if extrapolated:
@@ -108,7 +108,7 @@ def _blocks(
     yield Heading(say("Bands, in the worst window") if measured.window_s else say("Bands"), 2)
     yield from bands_blocks(say, measured, extrapolated)
     yield from extrapolation_blocks(say, [outcome])
-    yield from figures(say, source, limits, measured)
+    yield from plots if shares else plots[:-1]
 
 
 def _evidence(

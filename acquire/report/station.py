@@ -14,7 +14,7 @@ from acquire.fields import BandKind
 from acquire.records import format_utc
 from acquire.report.circumstances import MOST_ROWS, rows_left_out
 from acquire.report.document import Block, Card, Cells, Heading, Text, table
-from acquire.report.evidence import Evidence, Stretch, read_events, read_stretches, stored_budgets
+from acquire.report.evidence import Evidence, read_events, read_stretches, stored_budgets
 from acquire.report.language import UNKNOWN, Language
 from acquire.report.plots import history_figure, shares_figure, spectrum_figure
 from acquire.report.replay import STEPS, Step
@@ -25,13 +25,14 @@ from acquire.report.tables import (
     band_cells,
     band_columns,
     band_legend,
-    ratio_text,
+    limit_cells,
     sum_cells,
     sum_columns,
     unmeasured_sums,
 )
 from acquire.station.archive import Archive
 from acquire.station.records import AlarmKind, Totals
+from acquire.store.reader import Segment
 
 
 def station_body(say: Language, path: Path, period_utc_s: tuple[float, float]) -> Body:
@@ -153,8 +154,8 @@ def _bands_table(say: Language, bands: Sequence[BandResult]) -> Block:
     rows = [
         [
             *band_cells(say, band),
-            *(say.number(value, band.unit) for value in (band.value, band.maximum, band.limit)),
-            ratio_text(say, band, band.value),
+            *(say.number(value, band.unit) for value in (band.value, band.maximum)),
+            *limit_cells(say, band, band.value),
             say.percent(int(band.coverage * 1000 + 1e-6) / 1000),
         ]
         for band in bands
@@ -200,13 +201,15 @@ def _steps(archive: Archive, totals: Totals) -> list[Step]:
 def _evidence(archive: Archive, totals: Totals) -> Evidence:
     period = totals.start_utc_s, totals.end_utc_s
     segments = [segment for segment in archive.segments() if segment.id in totals.segments]
-    stretches = read_stretches(archive, segments, period)
-    setups: dict[str, Stretch] = {}  # each once, with its visits, in the order in which they were last used
-    for stretch in stretches:
-        earlier = setups.pop(key := repr(stretch.segment.method), stretch)
-        setups[key] = stretch if stretch.visits else earlier
-    evaluations = [Evaluation(stretch.segment.method) for stretch in setups.values()]
-    results = [_outline(*pair, totals) for pair in zip(evaluations, setups.values(), strict=True)]
+    setups: dict[str, list[Segment]] = {}  # in the order in which they were last used
+    for segment in segments:
+        key = repr(segment.method)
+        setups[key] = [*setups.pop(key, ()), segment]
+    evaluations = [Evaluation(own[0].method) for own in setups.values()]
+    results = [
+        _outline(evaluation, [note for segment in own for note in archive.notes(segment.id)], totals)
+        for evaluation, own in zip(evaluations, setups.values(), strict=True)
+    ]
     latest = segments[-1].method
     return Evidence(
         site=latest.site,
@@ -216,21 +219,18 @@ def _evidence(archive: Archive, totals: Totals) -> Evidence:
         period_utc_s=period,
         digest=_digest(archive, totals),
         run_name=archive.path.name,
-        stretches=stretches,
+        stretches=read_stretches(archive, segments, period),
         gaps=archive.all_gaps(*period),
         events=read_events(archive, segments, period),
         budgets=stored_budgets(segments, results),
     )
 
 
-def _outline(evaluation: Evaluation, stretch: Stretch, totals: Totals) -> Result:
+def _outline(evaluation: Evaluation, notes: Sequence[str], totals: Totals) -> Result:
     """A setup's limits, equations and notes, with the period's flags. Its values and verdict mean nothing."""
-    for visit in stretch.visits.values():
-        evaluation.add(visit)
     result, flags = evaluation.assessor.result(), {band.name: band.flags for band in totals.bands}
-    return replace(
-        result, bands=tuple(replace(band, flags=flags.get(band.name, ())) for band in result.bands)
-    )
+    bands = tuple(replace(band, flags=flags.get(band.name, ())) for band in result.bands)
+    return replace(result, bands=bands, notes=(*result.notes, *notes))
 
 
 def _digest(archive: Archive, totals: Totals) -> str:

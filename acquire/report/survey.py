@@ -1,6 +1,7 @@
 """The results of a survey: its points side by side, then each in full."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from acquire.assess import Verdict
@@ -18,12 +19,13 @@ from acquire.report.tables import (
     band_columns,
     band_legend,
     extrapolated_value,
-    ratio_text,
+    limit_cells,
     sum_cells,
     sum_columns,
 )
 from acquire.sources import worst_verdict
 from acquire.store.reader import StoredRun
+from acquire.survey import remarks
 from acquire.survey.results import PointResult, SurveyResult, assess_survey
 from acquire.survey.spatial import Spatial
 from acquire.survey.takes import Take
@@ -44,6 +46,8 @@ def _blocks(say: Language, survey: SurveyResult, evidence: Evidence) -> Iterator
     leading = worst.measured.leading if worst else None
     key, result = leading.total.key if leading else None, take.outcome.measured if take else None
     measured = _finding(say, survey.points, lambda point: point.measured)
+    dropped = [say.sentence(note) for note in remarks.dropped(survey.dropped)]
+    measured = replace(measured, cautions=[*dropped, *measured.cautions])
     extrapolated = (
         _finding(say, survey.points, lambda point: point.extrapolated)
         if survey.extrapolated_verdict
@@ -63,7 +67,8 @@ def _blocks(say: Language, survey: SurveyResult, evidence: Evidence) -> Iterator
                 "muted",
             )
     yield Heading(say("Measuring points"))
-    yield _points_table(say, numbered, evidence)
+    if not 1 < len(numbered) <= _POINTS_ON_FIRST_PAGE:
+        yield _points_table(say, numbered, evidence)
     verdicts = [verdict_text(say, point.verdict, evidence) for point in survey.points]
     yield from plan_figure(say, [point.point for point in survey.points], verdicts, survey.plan)
     if worst and take and result:
@@ -155,7 +160,7 @@ def _points_table(say: Language, points: Numbered, evidence: Evidence) -> Block:
         [
             str(number),
             point.name,
-            say.name(point.limits.zone),
+            say.name(point.limits.zone) * (len(evidence.limits) > 1),
             sum_name(say, top.total) if (top := point.measured.leading) else say("not measured"),
             *cells(point.measured),
             *cells(point.extrapolated),
@@ -246,8 +251,7 @@ def _bands_table(say: Language, point: PointResult) -> Block:
             *band_cells(say, each.band),
             " / ".join(map(say.number, each.values)) * several,
             say.number(each.value, each.band.unit),
-            say.number(each.band.limit, each.band.unit),
-            ratio_text(say, each.band, each.value),
+            *limit_cells(say, each.band, each.value),
             extrapolated_value(say, each.band, raised.get(each.band.name)) if raised else "",
         ]
         for each in point.measured.bands

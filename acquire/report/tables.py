@@ -9,6 +9,8 @@ from acquire.report.document import Block, Cells, Text, table
 from acquire.report.language import UNKNOWN, Language
 from acquire.report.summary import sum_name
 
+_STEEP = 2.0  # a limit's change across a band
+
 
 def amount(say: Language, ends: Ends | None) -> Text:
     if ends is None:
@@ -33,8 +35,14 @@ def band_cells(say: Language, band: BandResult) -> list[str]:
     return [band.name + " *" * bool(band.flags), say.frequency(band.start_hz, band.stop_hz)]
 
 
-def ratio_text(say: Language, band: BandResult, value: float | None) -> str:
-    return UNKNOWN if value is None else f"{say.percent(value / band.limit)} {say.of(band.ratio_of)}"
+def limit_cells(say: Language, band: BandResult, value: float | None) -> list[str]:
+    """The limit, and the value's ratio to it. A total of 1 Hz to 2 kHz has no one limit to be divided by."""
+    highest = max((share.highest_limit for share in band.shares.values()), default=band.limit)
+    steep = any(share.highest_limit > _STEEP * share.lowest_limit for share in band.shares.values())
+    if steep and band.kind is BandKind.SPECTRUM:
+        return [f"{say.number(band.limit)}–{say.number(highest, band.unit)}", say("by frequency")]
+    ratio = UNKNOWN if value is None else f"{say.percent(value / band.limit)} {say.of(band.ratio_of)}"
+    return [say.number(band.limit, band.unit), ratio]
 
 
 def extrapolated_value(say: Language, band: BandResult, value: float | None) -> str:
@@ -95,8 +103,7 @@ def bands_blocks(say: Language, measured: Result, extrapolated: Result | None) -
         [
             *band_cells(say, band),
             Text(say("no reading"), "doubt") if band.value is None else say.number(band.value, band.unit),
-            say.number(band.limit, band.unit),
-            ratio_text(say, band, band.value),
+            *limit_cells(say, band, band.value),
             "\n".join(_shares(say, band, measured)),
             say.decibels(band.uncertainty_db),
             extrapolated_value(say, band, raised[band.name]) if raised else "",

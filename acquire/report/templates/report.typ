@@ -47,6 +47,17 @@
 #show heading.where(level: 2): set text(size: 10.5pt, fill: brand)
 #show heading.where(level: 2): set block(above: 1.2em, below: 0.6em)
 
+// The wrapping columns take what is left, but the others give way before they are squeezed.
+#let widths(item) = {
+  let letters = item.columns.clusters()
+  let natural(place) = {
+    let lines = (item.headings.at(place), ..item.rows.map(row => row.at(place).text)).join("\n").split("\n")
+    measure(lines.sorted(key: words => words.clusters().len()).last()).width + 9pt
+  }
+  let taken = range(letters.len()).map(place => if letters.at(place) == "w" { 22mm } else { natural(place) }).sum()
+  letters.map(letter => if letter != "w" { auto } else if taken < 172mm { 1fr } else { 22mm })
+}
+
 #let grid-table(item, sticky: false) = {
   let letters = item.columns.clusters()
   let headed = item.headings.len() > 0
@@ -55,8 +66,8 @@
   let sizes = item.rows.map(row => row.map(cell => cell.text.len() + 60 * cell.text.split("\n").len()).sum())
   let short = item.rows.len() <= 8 and sizes.sum(default: 0) < 4500 and (headed or sizes.sum(default: 0) < 2000)
   set table.cell(breakable: sizes.any(size => size > 1200))
-  block(breakable: not short, sticky: sticky and short, above: 0.9em, below: 0.9em, table(
-    columns: if headed { letters.map(letter => if letter == "w" { 1fr } else { auto }) } else { (42mm, 1fr) },
+  block(breakable: not short, sticky: sticky and short, above: 0.9em, below: 0.9em, context table(
+    columns: if headed { widths(item) } else { (42mm, 1fr) },
     align: letters.map(letter => if letter == "r" { right } else { left }),
     inset: (x: 4.5pt, y: 3.9pt),
     stroke: (_, y) => (bottom: if headed and y == 0 { 0.7pt + brand } else { hairline }),

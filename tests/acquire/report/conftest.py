@@ -38,4 +38,6 @@ def report(emf):
 @pytest.fixture
 def no_plots(monkeypatch):
     """Drawing takes most of a report's time, and most tests read only its words."""
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    for module in ("single", "station", "summary", "survey"):
+        for name in ("history_figure", "spectrum_figure", "shares_figure", "plan_figure"):
+            monkeypatch.setattr(f"acquire.report.{module}.{name}", lambda *_: (), raising=False)

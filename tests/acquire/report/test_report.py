@@ -60,6 +60,15 @@ class TestWords:
         rows = HEADING + "50 Hz,600,V/m,Line\n100 MHz,5.6,V/m,Radio\n"
         assert "6.0 dB below" in report(write("a.csv", rows), "--zone", "sensitive").summary
 
+    def test_a_total_is_not_divided_by_a_limit_that_changes_steeply_across_its_band(self, report):
+        # 3 kV/m at 10 Hz is 0.75 of its 4 kV/m, though 60 times the 50 V/m that holds at 2 kHz.
+        rows = "".join(f"{hz},{3000 if hz == 10 else 0.001}\n" for hz in range(5, 2001, 5))
+        trace = write("t.csv", "Frequency (Hz),Level (V/m)\n" + rows)
+        page = report(
+            trace, "--zone", "sensitive", "--rbw", "5Hz", "--axes", "isotropic", "--detector", "rms"
+        )
+        assert "|50–4000 V/m|by frequency|" in page.text
+
     def test_a_sum_just_over_the_limit_is_not_rounded_to_it(self, report):
         page = report(write("a.csv", HEADING + "100 MHz,11.2001,V/m,A\n"), "--zone", "sensitive")
         assert "100.002 %" in page.summary
@@ -133,6 +142,11 @@ class TestWords:
         assert "80 %|of the limit (of power); Thermal sum E; spatial average" in page.summary  # 1.44 and 0.16
         assert "P: Local exposure" in page.summary
 
+    def test_a_point_that_was_dropped_unmeasured_is_on_the_first_page(self, emf, report):
+        emf("survey", live_setup("A", "Hot"), "--out", "s.emf", "--point", "A", "-y")
+        emf("survey", live_setup("A"), "--out", "s.emf", "-y")
+        assert "Hot at 1 m, 2 m was planned, and taken out" in report("s.emf").summary
+
     def test_a_station_is_told_by_period(self, emf, report):
         run = stored(emf, "station", "40s", station={"interval": "10 s"})
         whole = report(run)
@@ -179,6 +193,18 @@ def test_every_page_of_a_simulated_run_says_so_and_both_formats_agree(emf, repor
     assert [cell for cell in cells if cell not in letters] == []
     assert len(re.findall(r"<figure>", page.source)) == 2  # the spectrum and the history
     assert not re.search(r'(src|href)="(?!data:)|<script', page.source)
+
+
+def test_the_worst_points_come_first_and_all_are_on_the_plan(emf):
+    Image.new("RGB", (60, 40), "white").save("plan.png")
+    write("a.csv", TWO)
+    point = '[[points]]\nname = "P{0}"\nx = "{0} m"\ny = "5 m"\nfiles = {{ "1 m" = "a.csv" }}\n'
+    head = '[site]\nzone = "public"\n[survey]\nplan = "plan.png"\nplan_width = "100 m"\n'
+    emf("survey", write("s.toml", head + "".join(map(point.format, range(7)))), "--out", "s.emf", "-y")
+    assert emf("report", "s.emf", "--out", "r.pdf").code == 0
+    pages = PdfReader("r.pdf").pages
+    assert "The worst 5 of 7 points." in pages[0].extract_text()
+    assert any("The points by their numbers" in page.extract_text() for page in pages[1:5])
 
 
 def test_users_text_stays_text(emf, report):

@@ -36,7 +36,8 @@ WHOLE_SENTENCES = (
 )
 # Parts of messages that refuse an input, and of what --explain and emf inspect print.
 NEVER_REPORTED = re.compile(
-    "The resulting factor|Uncertainty term|NR at |reads the field itself|The file is damaged|The file gives no unit"
+    "The resulting factor|Uncertainty term|NR at "
+    "|reads the field itself|The file is damaged|The file gives no unit"
     "|The trace cannot be assessed|Gaps in the frequencies|The three axes add"
 )
 
