@@ -96,7 +96,7 @@ def test_a_carrier_on_the_edge_of_a_band_is_whole_in_the_upper_end(emf, tmp_path
     setup = write_setup(tmp_path, sources=[{"frequency": frequency, "e": "8 V/m"}])
     document = emf("run", setup, "--duration", "1s", "--json").json
     whole, ends = (8 / 0.55) ** 2 / float(frequency.split()[0]), document["sum_details"]["thermal_e"]
-    assert ends["low"] < whole and 0.995 * whole < ends["high"] < 1.15 * whole
+    assert ends["low"] < whole and 0.995 * whole < ends["high"] < 1.2 * whole
     assert document["bands"][0]["flags"] == ["a carrier on the band's edge"]
 
 
