@@ -62,6 +62,7 @@ def mosquitto(stations, **settings):
 class Postgres:
     def __init__(self, programs, folder):
         self._programs, self._data, self._port = programs, folder / "data", free_port()
+        self.url = f"postgresql://emf@127.0.0.1:{self._port}/postgres"
         self._log = folder / "log"
         self._user = {"user": "postgres", "cwd": folder} if os.geteuid() == 0 else {}
         if self._user:
@@ -76,12 +77,13 @@ class Postgres:
         wait_for(self._answers, 120)
 
     def new_database(self):
+        """A schema, which is as good as a database and much quicker to make."""
         name = f"emf_{uuid.uuid4().hex}"
-        self.run(f"CREATE DATABASE {name}")
-        return self._location(name)
+        self.run(f"CREATE SCHEMA {name}")
+        return Location(f"{self.url}?options=-csearch_path%3D{name}")
 
     def run(self, statement):
-        with Database(self._location("postgres")) as database:
+        with Database(Location(self.url)) as database:
             return database.run(statement)
 
     def kill(self):
@@ -108,9 +110,6 @@ class Postgres:
             self._launch()
         with suppress(EmfError):
             return self.run("SELECT 1")
-
-    def _location(self, name):
-        return Location(f"postgresql://emf@127.0.0.1:{self._port}/{name}")
 
 
 @contextmanager

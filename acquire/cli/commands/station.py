@@ -41,7 +41,7 @@ def command(
     seconds, plan = duration_s(duration), make_plan(read_setup(setup))
     endpoint, watchers = find_endpoint(serve, plan.setup), []
     # A simulation with no end would race through the days while someone watches it.
-    real_time = real_time or (endpoint is not None and seconds is None)
+    real_time = real_time or (seconds is None and bool(endpoint or plan.setup.file.uplink))
     uplink = None
     if plan.setup.file.uplink is not None:
         from acquire.network.uplink import make_uplink

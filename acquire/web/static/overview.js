@@ -89,13 +89,15 @@ const small = (text, className = "") => text && element("small", className, text
 
 function showTable(stations) {
   const wanted = byId("find").value.trim().toLowerCase();
-  const rows = stations.filter(({ id, site }) => `${id} ${site}`.toLowerCase().includes(wanted)).map(row);
+  const found = stations.filter(({ id, site }) => `${id} ${site}`.toLowerCase().includes(wanted));
+  const mixed = stations.some((station) => !station.simulated);
+  const rows = found.map((station) => row(station, mixed));
   const columns = [["Station"], ["Verdict"], ["Highest sum (limit 1)"], ["Heard", "number heard"]];
   const none = stations.length ? "No station has this name." : "No station has reported yet.";
   fill("station-table", rows.length ? table(columns, rows) : element("p", "", none));
 }
 
-function row(station) {
+function row(station, mixed) {
   const { kind, silent, exceeded_24h_s, active_alarms, highest_sum } = station;
   const ago = duration(Math.max(0, Date.parse(shown.time) - Date.parse(station.heard)) / 1000);
   const alarms = active_alarms
@@ -105,10 +107,10 @@ function row(station) {
   return [
     [
       link(station.site, station.href),
-      small([station.id, station.zone, station.simulated && "simulated"].filter(Boolean).join(" · ")),
+      small(`${station.id} · ${station.zone}${station.simulated && mixed ? " · simulated" : ""}`),
     ],
     [
-      element("span", `badge is-${kind}`, capital(kind)),
+      element("span", `badge is-${kind}`, kind === "silent" && wasStale ? "Unknown" : capital(kind)),
       small(
         station.state === "silent" && `${kind === "silent" ? "No word" : "Last known; silent"} for ${ago}`,
       ),

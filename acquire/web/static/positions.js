@@ -52,6 +52,7 @@ function trace(kind, placed) {
     text: own.map(({ site }) => label(site)),
     customdata: own.map(({ href }) => href),
     textposition: "top center",
+    cliponaxis: false,
     hoverinfo: "text+name",
     legendrank: Object.keys(SYMBOLS).indexOf(kind),
     marker: {

@@ -17,6 +17,8 @@ function staleness(status, silentS) {
 export function showVerdict(status, silentS) {
   const stale = staleness(status, silentS);
   document.body.classList.toggle("stale", Boolean(stale));
+  // A silent station's past is still good, and its hub goes on answering for it.
+  byId("history").classList.toggle("live", silentS !== null || status?.state !== "silent");
   byId("stale").hidden = !stale;
   fill("stale", `Stale data. ${stale} This page does not show the present.`);
   if (!status && !stale) return;

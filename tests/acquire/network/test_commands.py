@@ -18,13 +18,13 @@ from acquire.network.messages import REPORTS, Ack, Refused, decode
 from acquire.setup.uplink import parse_broker
 from acquire.station.archive import Archive
 from tests.support import servers
-from tests.support.network import hub, stored
+from tests.support.network import hub, query, sending, stored
 from tests.support.setups import LTE, band, write_setup
 
 NOWHERE = "mqtt://127.0.0.1:1"  # never reached: each of these is refused before it connects
 
 
-def test_a_station_reports_an_exceedance_and_stores_no_password(emf, broker, location, tmp_path):
+def test_a_station_reports_an_exceedance_and_stores_no_password(emf, broker, location, status, tmp_path):
     (tmp_path / "password").write_text(broker.passwords["roof"])
     setup = write_setup(
         tmp_path,
@@ -36,15 +36,12 @@ def test_a_station_reports_an_exceedance_and_stores_no_password(emf, broker, loc
     )
     with hub(broker.access(HUB_USER), location):
         assert emf("station", setup, "--out", "roof.emf", "--duration", "1min").code == 3
+        servers.wait_for(lambda: query(location, "SELECT 1 FROM stations"))  # it got in with its password
         with Archive(tmp_path / "roof.emf") as archive:
             records = archive.records(0, 100)
-        # On a busy computer the last ones may have had to wait for the next start.
-        servers.wait_for(
-            lambda: (
-                stored(location, "roof")[: len(records)] == records
-                or not emf("station", setup, "--out", "roof.emf", "--duration", "1s")
-            )
-        )
+        # On a busy computer the last ones have to wait for the next start.
+        with sending(broker.access("roof"), tmp_path / "roof.emf", status):
+            servers.wait_for(lambda: stored(location, "roof") == records)
     assert "exceedance" in [getattr(record, "kind", None) for record in records]
     assert broker.passwords["roof"].encode() not in (tmp_path / "roof.emf").read_bytes()
 
@@ -116,7 +113,7 @@ def test_a_wrong_hub_is_refused(emf, arguments, code, words):
 
 
 def test_a_failing_database_does_not_tell_its_password(emf, postgres, monkeypatch):
-    url = postgres.new_database().text.replace("emf@", "emf:hunter2@") + "_absent"
+    url = postgres.url.replace("emf@", "emf:hunter2@") + "_absent"
     monkeypatch.setenv("EMF_DATABASE", url)
     outcome = emf("hub", "--broker", NOWHERE)
     assert (outcome.code, "does not exist" in outcome.err, "hunter2" in outcome.err) == (1, True, False)

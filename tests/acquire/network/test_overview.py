@@ -178,3 +178,8 @@ def test_the_page_on_a_phone(location, plan, statuses):
             f"{url}stations/f-late/",
             "No current verdict",
         )
+
+        page.unroute("**/api/v1/stations")
+        page.get_by_text("All stations").click()
+        page.locator("#map .point").first.tap(force=True)
+        page.wait_for_url(f"{url}stations/a-low/")
