@@ -1,6 +1,7 @@
 """The results of a station's period, from the summaries that it keeps for good."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -65,7 +66,7 @@ def _results(say: Language, totals: Totals, evidence: Evidence, steps: Sequence[
     where = Card(say("Worst window"), when, say("the end of the summary that holds it"))
     yield from summary(say, evidence, finding, None, where, _source_card(say, bands, shares))
     yield _time_table(say, totals, evidence)
-    yield from history_figure(say, steps, 0.0)
+    yield from history_figure(say, steps, 0.0, math.inf if totals.verdict is Verdict.COMPLIANT else -math.inf)
     yield Heading(say("Results"))
     yield Heading(say("Sums"), 2)
     rows: list[Cells] = [
@@ -94,6 +95,7 @@ def _reasons(say: Language, totals: Totals, evidence: Evidence) -> Iterator[str]
         yield say("For {duration} the station recorded nothing.", duration=say.duration(totals.unrecorded_s))
     if len(evidence.results) > 1:
         yield say("The setup changed in this period. Each window was judged under the one then in use.")
+        yield say("The table of bands shows the limits of the latest setup.")
 
 
 def _time_table(say: Language, totals: Totals, evidence: Evidence) -> Block:

@@ -176,7 +176,10 @@ def _margin_card(say: Language, finding: Finding, evidence: Evidence) -> Card:
     if verdict_text(say, finding.verdict, evidence).tone != "good" or not math.isfinite(under_db):
         return Card(label, say("Not established"), tone="doubt")
     value = say("{db} below", db=say.decibels(max(math.floor(round(under_db * 10, 9)), 0) / 10))
-    return Card(label, value, _factor(say, under_db))
+    nearest, _ = max(finding.sums, key=lambda each: _highest_db([(each[0].of, each[1].value or 0.0)]))
+    # A lower ratio of power may be nearer to its limit than the highest ratio of field.
+    other = f"; {sum_name(say, nearest)}" * bool(finding.highest and finding.highest[0].key != nearest.key)
+    return Card(label, value, _factor(say, under_db) + other)
 
 
 def _factor(say: Language, db: float) -> str:

@@ -58,7 +58,8 @@ class TestWords:
     def test_the_distance_is_that_of_the_sum_nearest_to_its_limit(self, report):
         # 0.3 of field is 10.5 dB under; the lower sum, 0.25 of power, is only 6.02 dB under.
         rows = HEADING + "50 Hz,600,V/m,Line\n100 MHz,5.6,V/m,Radio\n"
-        assert "6.0 dB below" in report(write("a.csv", rows), "--zone", "sensitive").summary
+        page = report(write("a.csv", rows), "--zone", "sensitive")
+        assert "6.0 dB below|a factor of 2 in field strength; Thermal sum E" in page.summary
 
     def test_a_total_is_not_divided_by_a_limit_that_changes_steeply_across_its_band(self, report):
         # 3 kV/m at 10 Hz is 0.75 of its 4 kV/m, though 60 times the 50 V/m that holds at 2 kHz.
