@@ -108,6 +108,6 @@ def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="it forks")
 def test_kills_leave_the_file_whole():
     command = [sys.executable, "-m", "benchmarks.station_kills", "--kills", "3", "--seed", "3"]
-    out = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True).stdout
+    out = subprocess.run(command, cwd=Path(__file__).parents[3], capture_output=True, text=True).stdout
     assert re.search("^ok +3 of 3 kills", out, re.MULTILINE)
     assert re.search("^ok .* none of them twice", out, re.MULTILINE)
