@@ -18,7 +18,9 @@ from benchmarks.usage import peak_mib
 
 _EVERY_S, _FAST_S = 8.0, 1.0
 _SAMPLES = 10
-_MOST_GROWTH = 0.02  # over the second half; the first fills the window and the caches
+# Over the second half. The writer's cache of layouts is bounded, but still filling: each new shape of a
+# broken-off visit adds about 25 objects. One object kept for each sweep would be 18 %.
+_MOST_GROWTH = 0.05
 
 
 def main() -> int:
