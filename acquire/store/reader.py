@@ -15,7 +15,7 @@ from acquire.errors import InputError
 from acquire.method import Method
 from acquire.records import Event, EventKind, Visit
 from acquire.store import codec
-from acquire.store.schema import FORMAT, Kind, is_stored_run
+from acquire.store.schema import FORMAT, Kind, is_stored_run, read_only_address
 from drivers.readings import Identity
 
 
@@ -201,7 +201,7 @@ def stored_kind(path: Path) -> Kind | None:
 
 
 def _connect(path: Path) -> sqlite3.Connection:
-    address = f"{path.resolve().as_uri()}?mode=ro"
+    address = read_only_address(path.resolve().as_uri())
     connection = sqlite3.connect(address, uri=True, check_same_thread=False)
     try:
         connection.execute("PRAGMA schema_version")

@@ -1,5 +1,7 @@
 """The tables of a stored run, and how to tell one from other files."""
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 from typing import Literal
 
@@ -52,10 +54,24 @@ COMMIT;
 """
 
 
+def read_only_address(file_uri: str) -> str:
+    """SQLite takes no host in a URI, so that of a Windows share goes into the path."""
+    if not file_uri.startswith("file:///"):
+        file_uri = file_uri.replace("file://", "file:////", 1)
+    return f"{file_uri}?mode=ro"
+
+
 def is_stored_run(path: Path) -> bool:
+    """Only SQLite may open the file: closing a handle of our own would drop this process's POSIX locks on it.
+
+    Another program would then take itself for the last user, and delete the log under the writer.
+    """
     try:
-        with path.open("rb") as file:
-            header = file.read(72)
-    except (OSError, ValueError):
+        if not path.is_file():
+            return False
+        address = f"{read_only_address(path.resolve().as_uri())}&immutable=1"
+        with closing(sqlite3.connect(address, uri=True)) as connection:
+            connection.execute("PRAGMA writable_schema = ON")  # so that a file that is cut short answers too
+            return bool(connection.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID)
+    except (sqlite3.Error, OSError, ValueError):
         return False
-    return header.startswith(b"SQLite format 3\0") and header[68:] == APPLICATION_ID.to_bytes(4, "big")

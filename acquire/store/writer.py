@@ -178,6 +178,10 @@ class RunWriter:
         return layout[0]
 
     def _failure(self, error: sqlite3.Error) -> StorageError:
+        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+            return StorageError(
+                f"{self.path} cannot be written while another program holds it. Close that one."
+            )
         return StorageError(f"{self.path} cannot be written: {error}. What was stored before is still there.")
 
 

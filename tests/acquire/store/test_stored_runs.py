@@ -2,8 +2,11 @@ import math
 import os
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from dataclasses import replace
+from pathlib import PureWindowsPath
 
 import numpy as np
 import pytest
@@ -11,6 +14,7 @@ import pytest
 from acquire.errors import StorageError
 from acquire.records import Sweep, Visit
 from acquire.store.reader import StoredRun
+from acquire.store.schema import read_only_address
 from acquire.store.writer import RunWriter
 from drivers.readings import Detector, Overload, ProbeReading, Trace, Waveform
 from tests.support.setups import LTE_SHARE, analyzer, band, planned, write_setup
@@ -175,3 +179,24 @@ def test_budget_calibration_and_extrapolation_travel_with_the_run(emf, tmp_path)
     )
     assert emf("assess", "run.emf", "--json").json == document
     assert "maximum traffic" in emf("assess", "run.emf").out
+
+
+def test_a_reader_in_the_writers_process_leaves_it_its_locks(writer):
+    StoredRun(writer.path).close()
+    # An ordinary SQLite client, which deletes the log on leaving if it finds no lock on the file.
+    count = (
+        "import sqlite3, sys; file = sqlite3.connect(sys.argv[1]); "
+        "print(*file.execute('SELECT count(*) FROM visits').fetchone()); file.close()"
+    )
+    counts = []
+    for t_s in (1.0, 2.0):
+        writer.add(visit(t_s, TRACE))
+        writer.commit()
+        counts.append(int(subprocess.check_output([sys.executable, "-S", "-c", count, writer.path])))
+    assert counts == [1, 2]
+
+
+def test_the_address_of_a_windows_share_has_no_host():
+    share, drive = (PureWindowsPath(path).as_uri() for path in (r"\\nas\runs\a.emf", r"C:\runs\a.emf"))
+    assert read_only_address(share) == "file:////nas/runs/a.emf?mode=ro"
+    assert read_only_address(drive) == "file:///C:/runs/a.emf?mode=ro"
