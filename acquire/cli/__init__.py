@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from acquire.cli.streams import forgiving_stderr
 from acquire.errors import EmfError
 from acquire.version import VERSION
 
@@ -58,8 +59,11 @@ def main(arguments: list[str] | None = None) -> None:
         # A pipe on Windows has a code page without µ, √ or č.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    try:
-        build_app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="emf")
-    except EmfError as error:
-        print(f"emf: {error}", file=sys.stderr)
-        sys.exit(error.exit_code)
+    with forgiving_stderr():
+        try:
+            build_app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="emf")
+        except EmfError as error:
+            print(f"emf: {error}", file=sys.stderr)
+            sys.exit(error.exit_code)
+        except KeyboardInterrupt:  # while the command was still being imported
+            sys.exit(130)

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from queue import SimpleQueue
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 Value = TypeVar("Value")
+
+_MOST_WAITING_LINES = 10_000
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else, on stdout.")]
 SetupPath = Annotated[Path, typer.Argument(metavar="SETUP", help="The setup file.", show_default=False)]
@@ -91,8 +94,14 @@ def stop_on_signal() -> Iterator[threading.Event]:
 
 @contextmanager
 def logging_to_stderr() -> Iterator[None]:
-    logger, handler = logging.getLogger("acquire"), logging.StreamHandler()
-    level = logger.level
+    """From a thread of its own: a full pipe, or text selected in a Windows console, blocks the writer."""
+    from logging.handlers import QueueHandler, QueueListener
+
+    lines: SimpleQueue[logging.LogRecord] = SimpleQueue()
+    logger, handler = logging.getLogger("acquire"), QueueHandler(lines)
+    handler.addFilter(lambda _: lines.qsize() < _MOST_WAITING_LINES)
+    level, listener = logger.level, QueueListener(lines, logging.StreamHandler())
+    listener.start()
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
@@ -100,3 +109,4 @@ def logging_to_stderr() -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
+        listener.stop()
