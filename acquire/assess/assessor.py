@@ -205,12 +205,20 @@ class Assessor:
 
         Call it before adding readings later than `t_s`, or the period may end somewhat later than asked.
         """
+        period, windows = self._period_until(t_s)
+        self._period, self._period_start_s = restarted(self._judge, windows), period.end_s
+        return period
+
+    def period_so_far(self, t_s: float) -> Period:
+        """What `close_period` would give, leaving the period open."""
+        return self._period_until(t_s)[0]
+
+    def _period_until(self, t_s: float) -> tuple[Period, Tally]:
         _check_time(t_s)
         start_s = min(self._period_start_s, t_s) if self._period is None else self._period_start_s
         end_s = max(t_s, start_s, -math.inf if self._origin_s is None else self._origin_s + self._settled_s)
         since_s = self._period_since_s()
         period = self._tally_until(self._elapsed(end_s), self._period or self._run, since_s)
-        self._period, self._period_start_s = restarted(self._judge, period), end_s
 
         flags, shown, length_s = (
             self._flags(period, since_s),
@@ -235,7 +243,7 @@ class Assessor:
             for feed, energy, read_s, maximum in columns
         )
         known = {key: one.ends for key, one in shown.items() if one.ends.value is not None}
-        return Period(
+        summed = Period(
             start_s=start_s,
             end_s=end_s,
             bands=bands,
@@ -246,6 +254,7 @@ class Assessor:
                 Verdict.INCONCLUSIVE: max(round(length_s - period.compliant_s - period.exceeded_s, 6), 0.0),
             },
         )
+        return summed, period
 
     def _arrive(self, feed: Feed, first_s: float, last_s: float) -> float:
         """The time from which a reading counts: its own, unless a later one came before it."""

@@ -1,18 +1,22 @@
 """Which alarms stand, and the rules for those about exposure. Pure: time comes with the readings."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from acquire.assess.describe import rule_of
+from acquire.assess.layout import lay_out
 from acquire.assess.result import Ends, Verdict
 from acquire.assess.scan import LIMIT
 from acquire.assess.wording import interval, number
 from acquire.evaluation import Evaluation
-from acquire.records import Item
+from acquire.records import Item, Visit
 from acquire.setup.station import StationSection
 from acquire.station.records import Alarm, AlarmKind, Summary
 
 Key = tuple[AlarmKind, str]
+
+_AVERAGES_EVERY_S = 0.02
 
 
 class Board:
@@ -64,12 +68,27 @@ class Exposure:
         self._sums = {total.key: total for total in evaluation.limits.sums}
         self._one_axis = any(chain.axes == "single" for chain in evaluation.method.chains.values())
         self._exceeded_in_period = self._exceeded()
+        lanes = lay_out(evaluation.method.bands, evaluation.limits, evaluation.method.policy)
+        self._momentary = {
+            name
+            for name, own in lanes.items()
+            if any(term.total.rule != "power" for lane in own for term in lane.terms)
+        }
+        self._checked_s = -math.inf
 
     def watched(self) -> set[Key]:
         kinds = AlarmKind.EXCEEDANCE, AlarmKind.WARNING
         return {(kind, key) for kind in kinds for key in self._assessor.glance().sums}
 
-    def check(self, now: Item) -> None:
+    def check(self, now: Item) -> bool:
+        """Whether it raised an exceedance.
+
+        An average moves with time, not at a reading. So only the other sums need each reading judged.
+        """
+        momentary = isinstance(now, Visit) and now.band in self._momentary
+        if not momentary and now.t_s - self._checked_s < _AVERAGES_EVERY_S:
+            return False
+        self._checked_s, before = now.t_s, self._board.active
         glance, warning = self._assessor.glance(), self._section.warning
         for key, ends in glance.sums.items():
             # One axis never has an upper end, and an alarm that never clears would hide the next.
@@ -77,6 +96,7 @@ class Exposure:
             top = settled.high if glance.covered else None
             self._hold(AlarmKind.WARNING, key, now, ends, top, warning, bad=(ends.value or 0.0) > warning)
             self._hold(AlarmKind.EXCEEDANCE, key, now, ends, top, 1.0, bad=ends.low > LIMIT)
+        return any(kind is AlarmKind.EXCEEDANCE for kind, _ in self._board.active.keys() - before.keys())
 
     def review(self, summary: Summary, now: Item) -> None:
         """A summary has judged every window, so it catches a sum that was above 1 between two checks."""

@@ -12,7 +12,7 @@ from acquire.setup.station import LONGEST_INTERVAL_S
 from acquire.station import tables
 from acquire.station.records import Alarm, Summary, Totals
 from acquire.station.tables import Basis, SummaryRow
-from acquire.station.totals import add_up
+from acquire.station.totals import Outline, add_up, outline_of
 from acquire.store import codec
 from acquire.store.reader import Gap, StoredRun
 
@@ -97,11 +97,15 @@ class Archive(StoredRun):
 
     def history(self, start_utc_s: float, end_utc_s: float, points: int = 400) -> list[Totals]:
         """The period in about so many rows, in order of time. Where the station was off there is no row."""
-        step_s = max((end_utc_s - start_utc_s) / points, 1e-3)
-        rows = self._summary_rows(start_utc_s, end_utc_s, 0)
         with self._readable():
-            steps = groupby(rows, lambda row: row.start_utc_s // step_s)
-            return sorted((add_up(own, self.basis) for _, own in steps), key=lambda row: row.start_utc_s)
+            steps = self._steps(start_utc_s, end_utc_s, points)
+            return sorted((add_up(own, self.basis) for own in steps), key=lambda row: row.start_utc_s)
+
+    def outline(self, start_utc_s: float, end_utc_s: float, points: int) -> list[Outline]:
+        """As `history` without the bands, at a fraction of its cost."""
+        with self._readable():
+            steps = self._steps(start_utc_s, end_utc_s, points)
+            return sorted(map(outline_of, steps), key=lambda row: row.start_utc_s)
 
     def notes(self, segment: int) -> list[str]:
         """What the readings of a segment said of themselves. A result that rests on them carries it."""
@@ -116,6 +120,11 @@ class Archive(StoredRun):
             for gap in self.gaps(segment)
             if gap.start_utc_s < end_utc_s and gap.start_utc_s + gap.duration_s > start_utc_s
         ]
+
+    def _steps(self, start_utc_s: float, end_utc_s: float, points: int) -> Iterator[Iterator[SummaryRow]]:
+        step_s = max((end_utc_s - start_utc_s) / points, 1e-3)
+        rows = self._summary_rows(start_utc_s, end_utc_s, 0)
+        return (own for _, own in groupby(rows, lambda row: row.start_utc_s // step_s))
 
     def _summary_rows(self, start_utc_s: float, end_utc_s: float, after_id: int) -> Iterator[SummaryRow]:
         if not self._begun:

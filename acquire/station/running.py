@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 
+from acquire.assess.result import Period
 from acquire.assess.wording import printable
 from acquire.errors import BenchError
 from acquire.evaluation import Evaluation
@@ -71,6 +72,10 @@ class Station:
         """Any thread may ask. Unlike the file, it knows of them while the disk is full."""
         return list(self._board.active.values())
 
+    def under_way(self) -> Period:
+        """The time since the last summary. Only a watcher may ask."""
+        return self._periods.under_way(self.now.t_s)
+
     def run(
         self,
         duration_s: float | None = None,
@@ -101,9 +106,11 @@ class Station:
         try:
             self._evaluation.add(item)
             self._evaluation.assessor.advance(item.t_s)
-            self._exposure.check(item)
+            exceeded = self._exposure.check(item)
         finally:
             self._write(partial(self._keeper.take, item))
+        if exceeded:  # readers go by the summaries, and must not find the file compliant until the next mark
+            self._periods.finish(item.t_s)
         self._health.check(item, self._keeper.trouble)
         if isinstance(item, Event):
             self._write(partial(_log_event, item))

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from acquire.assess.result import Verdict
+from acquire.assess.result import Ends, Verdict
 from acquire.fields import Band
 from acquire.limits.model import SUM_KEYS
 from acquire.quantities import Floats
@@ -41,6 +42,30 @@ def add_up(
         while chunk := list(islice(own, _ROWS_AT_ONCE)):
             adder.add(chunk, basis(segment).bands)
     return adder.totals(start_utc_s, end_utc_s)
+
+
+class Outline(NamedTuple):
+    start_utc_s: float
+    end_utc_s: float
+    seconds: dict[Verdict, float]  # of the summaries alone, with no downtime
+    sums: dict[str, Ends | None]
+    measured: bool  # some band had a reading
+
+
+def outline_of(rows: Iterable[SummaryRow]) -> Outline:
+    own = list(rows)
+    ends = np.frombuffer(b"".join([row.numbers[: 8 * SUM_NUMBERS] for row in own]), "<f8")
+    return Outline(
+        start_utc_s=min(row.start_utc_s for row in own),
+        end_utc_s=max(row.end_utc_s for row in own),
+        seconds={
+            Verdict.COMPLIANT: sum(row.compliant_s for row in own),
+            Verdict.EXCEEDED: sum(row.exceeded_s for row in own),
+            Verdict.INCONCLUSIVE: sum(row.inconclusive_s for row in own),
+        },
+        sums=sums_of(np.fmax.reduce(ends.reshape(len(own), -1)).tolist()),
+        measured=any(np.frombuffer(row.numbers, "<f8")[SUM_NUMBERS + 2 :: 3].any() for row in own),
+    )
 
 
 class _Adder:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from acquire.assess import Verdict
 from acquire.station.archive import Archive
-from acquire.station.records import Alarm, AlarmKind, Totals
+from acquire.station.records import Alarm, AlarmKind
+from acquire.station.totals import Outline
 from acquire.web.history import GAPS_PER_STEP, Notice, Span
 
 
@@ -16,7 +16,7 @@ class ArchiveHistory:
     def spans(self, start_s: float, end_s: float, step_s: float) -> Sequence[Span]:
         rows = round((end_s - start_s) / step_s * GAPS_PER_STEP)
         with Archive(self._path) as archive:
-            return [span_of(totals) for totals in archive.history(start_s, end_s, rows)]
+            return [_span_of(outline) for outline in archive.outline(start_s, end_s, rows)]
 
     def active_alarms(self) -> Sequence[Notice]:
         with Archive(self._path) as archive:
@@ -27,15 +27,13 @@ class ArchiveHistory:
             return [notice_of(alarm) for alarm in archive.latest_alarms(most)]
 
 
-def span_of(totals: Totals) -> Span:
-    # The page tells time without a summary apart, as not recorded.
-    doubtful_s = max(totals.seconds[Verdict.INCONCLUSIVE] - totals.unrecorded_s, 0.0)
+def _span_of(outline: Outline) -> Span:
     return Span(
-        start_s=totals.start_utc_s,
-        end_s=totals.end_utc_s,
-        sums={key: ends for key, ends in totals.sums.items() if ends},
-        seconds={**totals.seconds, Verdict.INCONCLUSIVE: doubtful_s},
-        measured=any(band.coverage for band in totals.bands),
+        start_s=outline.start_utc_s,
+        end_s=outline.end_utc_s,
+        sums={key: ends for key, ends in outline.sums.items() if ends},
+        seconds=outline.seconds,
+        measured=outline.measured,
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from acquire.assess.result import Ends, Verdict
+from acquire.assess.result import Ends, Period, Verdict
 
 # A gap under this part of a step stays inside the step, where it shows as time without a verdict.
 GAPS_PER_STEP = 4
@@ -44,6 +44,17 @@ class History(Protocol):
 
     def recent_alarms(self, most: int) -> Sequence[Notice]:
         """Newest first."""
+
+
+def span_of_period(period: Period, offset_s: float) -> Span:
+    """`offset_s` leads from the assessor's time to UTC."""
+    return Span(
+        start_s=period.start_s + offset_s,
+        end_s=period.end_s + offset_s,
+        sums={key: ends for key, ends in period.sums.items() if ends},
+        seconds=period.seconds,
+        measured=any(band.coverage for band in period.bands),
+    )
 
 
 def merge(spans: Sequence[Span]) -> Span:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from acquire.assess import Assessor, Verdict
 from acquire.evaluation import Evaluation
 from acquire.records import Event, EventKind, Item
-from acquire.web.history import Notice, Span, merge
+from acquire.web.history import Notice, Span, merge, span_of_period
 
 _SPAN_S = 10.0
 _MOST_SPANS = 4000
@@ -55,15 +55,8 @@ class MemoryHistory:
             self._close_span(item, evaluation.assessor)
 
     def _close_span(self, item: Item, assessor: Assessor) -> None:
-        period, offset_s = assessor.close_period(item.t_s), item.utc_s - item.t_s
-        span = Span(
-            start_s=period.start_s + offset_s,
-            end_s=period.end_s + offset_s,
-            sums={key: ends for key, ends in period.sums.items() if ends},
-            seconds=period.seconds,
-            measured=any(band.coverage for band in period.bands),
-        )
-        self._spans = (*self._thinned(), span)
+        period = assessor.close_period(item.t_s)
+        self._spans = (*self._thinned(), span_of_period(period, item.utc_s - item.t_s))
         alarm = self._active.get(("exceedance", ""))
         if period.seconds[Verdict.EXCEEDED]:
             if alarm is None:

@@ -31,6 +31,7 @@ def command(
 ) -> None:
     """Measure unattended until stopped, with summaries and alarms. After a restart it carries on."""
     from acquire.cli.periods import finish_period
+    from acquire.measure.session import Watcher
     from acquire.plan.planner import make_plan
     from acquire.setup.reading import read_setup
     from acquire.station.archive import Archive
@@ -39,7 +40,8 @@ def command(
     from acquire.web.endpoint import find_endpoint
 
     seconds, plan = duration_s(duration), make_plan(read_setup(setup))
-    endpoint, watchers = find_endpoint(serve, plan.setup), []
+    endpoint = find_endpoint(serve, plan.setup)
+    watchers: list[Watcher] = []
     # A simulation with no end would race through the days while someone watches it.
     real_time = real_time or (seconds is None and bool(endpoint or plan.setup.file.uplink))
     uplink = None
@@ -58,11 +60,14 @@ def command(
             from acquire.web.server import serving
             from acquire.web.watcher import PageWatcher
 
-            watchers.append(PageWatcher(plan.method, plan.limits))
-            url = stack.enter_context(serving(endpoint, watchers[0], StationHistory(out, station)))
+            page, history = PageWatcher(plan.method, plan.limits), StationHistory(out, station)
+            watchers += (page, history)
+            url = stack.enter_context(serving(endpoint, page, history))
             _log.info("The live page is at %s", url)
         if uplink is not None:
             watchers.append(stack.enter_context(uplink.beside(station, out)))
+        if seconds is None and station.bench.timebase.virtual:
+            _log.warning("This simulation races ahead of the clock. Add --duration or --real-time.")
         _log.info("Measuring into %s.%s", out, "" if seconds else " Ctrl-C stops the station.")
         station.run(seconds, stop, watchers)
     with Archive(out) as archive:

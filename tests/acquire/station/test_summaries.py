@@ -1,12 +1,17 @@
 import json
 import math
+import threading
 
 import pytest
 
 from acquire.assess import Verdict
 from acquire.records import EventKind
+from acquire.station.archive import Archive
+from acquire.station.history import StationHistory
+from acquire.station.opening import open_station
 from acquire.station.records import Alarm, Summary
-from tests.support.setups import LTE_SHARE
+from acquire.web.timeline import timeline
+from tests.support.setups import LTE_SHARE, band, planned
 from tests.support.stations import burst, fault
 
 
@@ -68,3 +73,47 @@ def test_records_come_in_order_and_survive_json(run):
     assert {type(record) for record in records} == {Summary, Alarm}
     assert archive.records(2, 3) == records[2:5]
     assert [type(one).from_json(json.loads(json.dumps(one.to_json()))) for one in records] == records
+
+
+def test_a_reader_finds_an_exceedance_as_soon_as_it_is_raised(run, tmp_path):
+    def read(item, evaluation):
+        if evaluation.assessor.exceeded and not found:
+            with Archive(tmp_path / "station.emf") as archive:
+                found.append(archive.period().verdict)
+
+    found = []
+    run(860, sources=burst(800, 400, gain_db=20), watchers=[read])
+    assert found == [Verdict.EXCEEDED]
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"), [("shared-risk", Verdict.EXCEEDED), ("three-way", Verdict.INCONCLUSIVE)]
+)
+def test_the_last_reading_before_a_stop_counts(tmp_path, rule, expected):
+    # 5 V/m raised by 18 dB is 39.7 V/m, and Annex 2 has 34.8 V/m for the sensitive zone.
+    source = {**burst(500, 20, gain_db=18)[0], "frequency": "1 MHz", "e": "5 V/m"}
+    del source["bandwidth"]
+    plan = planned(
+        tmp_path,
+        sources=[source],
+        bands=[band("MW", "900 kHz", "1100 kHz", every="20 s")],
+        site={"decision_rule": rule},
+        uncertainty=[{"name": "All", "value": "3 dB", "distribution": "normal"}],
+    )
+    stop = threading.Event()
+    with open_station(plan, tmp_path / "a.emf") as station:
+        station.run(900, stop, [lambda item, _: item.t_s > 500 and stop.set()])
+    with Archive(tmp_path / "a.emf") as archive:
+        assert archive.period().verdict is expected
+
+
+def test_the_pages_history_holds_the_summary_under_way_once(tmp_path):
+    def recorded_s():
+        now_s = station.now.utc_s
+        return sum(timeline(history, now_s - 3600, now_s, 360).seconds.values())
+
+    with open_station(planned(tmp_path, bands=[band(every="20 s")]), tmp_path / "a.emf") as station:
+        history, missing_s = StationHistory(tmp_path / "a.emf", station, every_s=0), []
+        station.run(400, watchers=[history, lambda item, _: missing_s.append(item.t_s - recorded_s())])
+        missing_s.append(station.now.t_s - recorded_s())  # now that it is in the file too
+    assert missing_s == pytest.approx([0] * len(missing_s), abs=0.05)
