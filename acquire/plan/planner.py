@@ -21,6 +21,7 @@ from drivers.readings import Detector, SweepRequest
 
 SIMULATED = "These readings are simulated. They say nothing about any real site."
 READINGS_PER_WINDOW = 12
+_UNWATCHED_S = 1.0  # a longer pause between readings gets a note
 
 
 def make_plan(setup: Setup) -> Plan:
@@ -49,6 +50,7 @@ def _make_plan(setup: Setup) -> Plan:
     instruments = plan_instruments(setup)
     untimed, notes = plan_bands(setup, instruments)
     bands = tuple(_timed(planned, untimed) for planned in untimed)
+    notes = (*_sampling_notes(bands), *notes)
     simulated = file.simulation is not None or file.visa.library.endswith("@sim")
     if not simulated:
         refuse_examples(setup, instruments)
@@ -94,6 +96,16 @@ def revisit_s(planned: PlannedBand, peers: Sequence[PlannedBand]) -> float:
 def _timed(planned: PlannedBand, bands: Sequence[PlannedBand]) -> PlannedBand:
     peers = [peer for peer in bands if peer.band.source == planned.band.source]
     return replace(planned, band=replace(planned.band, interval_s=revisit_s(planned, peers)))
+
+
+def _sampling_notes(bands: Sequence[PlannedBand]) -> tuple[str, ...]:
+    longest_s = max((planned.band.interval_s or 0.0) - planned.duration_s for planned in bands)
+    if longest_s < _UNWATCHED_S:
+        return ()
+    return (
+        f"A band goes unwatched for up to {format_duration(round(longest_s))} between readings. The result "
+        "misses a field that comes and goes in that time, such as one that repeats in step with them.",
+    )
 
 
 def _warnings(plan: Plan) -> Iterator[str]:

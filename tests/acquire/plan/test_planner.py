@@ -75,3 +75,9 @@ def test_warnings(tmp_path, arguments, warning):
 def test_every_shipped_setup_plans_and_is_simulated(emf, setup):
     run = emf("plan", setup, "--json")
     assert run.code == 0 and "simulated" in run.json["notes"][0]
+
+
+@pytest.mark.parametrize(("more", "count"), [({"every": "10 s"}, 1), ({}, 0)])
+def test_a_pause_between_readings_is_noted(tmp_path, more, count):
+    notes = planned(tmp_path, bands=[band(**more)]).method.notes
+    assert sum("unwatched for up to 10 s" in note for note in notes) == count
