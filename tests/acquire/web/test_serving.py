@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 
-import httpx
+import httpx2
 import pytest
 
 from acquire.evaluation import Evaluation
@@ -44,7 +44,7 @@ def test_a_served_simulation_catches_up_and_stays_until_ctrl_c(tmp_path):
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
             url = next(line for line in process.stderr if b"http://" in line).split()[5].decode()
-            with httpx.Client(base_url=url, trust_env=False) as api:
+            with httpx2.Client(base_url=url, trust_env=False) as api:
                 for _ in range(600):
                     if (status := api.get("api/v1/status").json())["verdict"] == "compliant":
                         break
@@ -68,7 +68,7 @@ def test_a_request_that_hangs_holds_up_neither_measuring_nor_other_requests(watc
             return []
 
     run = watched(1)
-    with serving(Endpoint("127.0.0.1", 0), run.watcher, Slow()) as url, httpx.Client(trust_env=False) as api:
+    with serving(Endpoint("127.0.0.1", 0), run.watcher, Slow()) as url, httpx2.Client(trust_env=False) as api:
         asking = threading.Thread(target=api.get, args=(f"{url}api/v1/history",))
         asking.start()
         assert entered.wait(30)
