@@ -16,6 +16,7 @@ from acquire.measure.bench import Bench, runs_virtually
 from acquire.measure.clock import RealTime, Timebase, VirtualTime
 from acquire.plan.model import Plan
 from acquire.records import Event, EventKind, Tick
+from acquire.setup.lab import keep_logo
 from acquire.setup.station import LONGEST_INTERVAL_S
 from acquire.station import restart, tables
 from acquire.station.archive import Archive
@@ -189,6 +190,7 @@ def _begin(
         keeper.keep(_SET_END, None, None, None, writer.segment)
     else:
         keeper.save()
+        keep_logo(plan.setup.file.lab, plan.setup.locate, writer.defer)
         writer.begin_segment(plan.method, plan.setup.text, start.t_s, start.utc_s)
     for event in _interruption(past.last, start, down) if past else ():
         keeper.keep_event(event, writer.segment)
