@@ -98,7 +98,7 @@ class BandResult:
         if self.kind is not BandKind.SPECTRUM and not by_mean:
             return self.value / self.limit
         shares = self.shares.values()
-        if by_mean and all(share.value is None for share in shares):
+        if all(share.value is None for share in shares):
             return None
         return max(
             ((share.value or 0.0) ** (1 if share.of == self.ratio_of else 0.5) for share in shares),
