@@ -139,8 +139,7 @@ def with_setup(source: Source, setup: Setup) -> Source:
         site=site_of(setup),
     )
     if source.segment is None:
-        budget = budget_of(setup, None)
-        return replace(with_uncertainty(source, budget.expanded_db), budget=budget) if budget else source
+        return with_budget(source, budget_of(setup, None))
     bands = tuple(
         replace(band, uncertainty_db=budget.expanded_db)
         if (budget := budget_of(setup, band.source))
@@ -148,6 +147,10 @@ def with_setup(source: Source, setup: Setup) -> Source:
         for band in source.recording.bands
     )
     return replace(source, recording=replace(source.recording, bands=bands))
+
+
+def with_budget(source: Source, budget: Budget | None) -> Source:
+    return replace(with_uncertainty(source, budget.expanded_db), budget=budget) if budget else source
 
 
 def with_uncertainty(source: Source, expanded_db: float) -> Source:

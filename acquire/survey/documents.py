@@ -12,6 +12,7 @@ from acquire.records import format_utc
 from acquire.store.describe import describe_run
 from acquire.store.reader import StoredRun
 from acquire.survey.model import Entry
+from acquire.survey.preparing import Prepared
 from acquire.survey.results import PointResult, SurveyResult
 from acquire.survey.spatial import Spatial, SpatialBand, SpatialSum
 from acquire.survey.store import read_entries, read_outline
@@ -66,6 +67,19 @@ def describe_survey(path: Path) -> Document:
     }
 
 
+def describe_points(prepared: Prepared) -> list[Document]:
+    """For `emf plan`. The heights that are not to be measured have saved files."""
+    return [
+        {
+            "name": point.name,
+            "zone": point.zone or prepared.outline.zone,
+            "heights_m": list(point.heights_m),
+            "to_measure": sum(name == point.name for name, _ in prepared.live),
+        }
+        for point in prepared.outline.points
+    ]
+
+
 def _progress(entries: Sequence[Entry]) -> Document:
     takes = [entry for entry in entries if not entry.is_skip]
     last = next((entry for entry in reversed(takes) if entry.finished), takes[-1] if takes else None)
@@ -100,6 +114,7 @@ def _point(result: PointResult) -> Document:
         "spatial": result.limits.spatial,
         **_spatial(result.measured),
         "advice": list(result.advice),
+        "left_out": [asdict(gap) for gap in result.left_out],
         "notes": list(result.notes),
         "heights": [_height(height) for height in result.heights],
     }

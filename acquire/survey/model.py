@@ -1,6 +1,6 @@
 """What a survey sets out to measure. Its file keeps this, so the field names are part of the format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from acquire.assess import Policy
@@ -39,6 +39,7 @@ class Outline:
     points: tuple[Point, ...]
     extrapolations: tuple[Extrapolation, ...] = ()
     budget: Budget | None = None  # of saved files
+    budgets: dict[str, Budget] = field(default_factory=dict)  # by instrument
     plan: KeptFile | None = None
     plan_width_m: float | None = None
 

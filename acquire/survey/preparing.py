@@ -16,8 +16,9 @@ from acquire.plan.model import Plan
 from acquire.plan.planner import limits_of, make_plan, policy_of, site_of
 from acquire.setup.points import PointSection
 from acquire.setup.reading import Setup, at
+from acquire.sources import Source, with_budget
+from acquire.survey.carriers import RF_FROM_HZ
 from acquire.survey.model import Attachment, KeptFile, Outline, Place, Point
-from acquire.survey.spatial import RF_FROM_HZ
 from acquire.units import quoted
 
 RF_HEIGHTS_M = (1.1, 1.5, 1.7)
@@ -74,6 +75,7 @@ def prepare(setup: Setup, attached: Collection[Place] = ()) -> Prepared:
         points=tuple(points),
         extrapolations=tuple(section.resolve() for section in file.extrapolation),
         budget=budget_of(setup, None),
+        budgets={name: budget for name in file.instruments if (budget := budget_of(setup, name))},
         plan=image,
         plan_width_m=file.survey.plan_width,
     )
@@ -142,8 +144,15 @@ def _attachment(
     if facts.axes != "xyz":
         files = list({path.resolve(): path for path in files}.values())
     kept = tuple(_kept(path, paths) for path in files)
+    policy, budget = policy_of(setup), budget_of(setup, None)
+    if budget is None and policy.decision_rule != "shared-risk":
+        raise InputError(
+            f"the decision rule {policy.decision_rule} needs the uncertainty of the saved files. "
+            "Add [[uncertainty]] terms that name no instrument, or use shared-risk."
+        )
     try:
-        assess_recording(read_files(files, facts), limits, policy_of(setup))
+        source = with_budget(Source(recording=read_files(files, facts), limit_set=limits_of(setup)), budget)
+        assess_recording(source.recording, limits, policy)
     except InputError as error:
         hint = '\nIn a setup an option goes under the point, as in facts = { rbw = "100 kHz" }.'
         raise InputError(f"{error}{hint if ' --' in str(error) else ''}") from None

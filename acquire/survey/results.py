@@ -1,11 +1,12 @@
 """A stored survey, assessed: `assess_survey(path)`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acquire.assess import Policy, Verdict, assess_recording
-from acquire.assess.result import Result
+from acquire.assess.result import LeftOut, Result
+from acquire.assess.uncertainty import Budget
 from acquire.choices import Choices
 from acquire.errors import InputError
 from acquire.fields import Recording
@@ -16,11 +17,12 @@ from acquire.sources import (
     Source,
     extrapolated_result,
     segment_source,
-    with_uncertainty,
+    with_budget,
     worst_verdict,
 )
-from acquire.store.reader import StoredRun
+from acquire.store.reader import Segment, StoredRun
 from acquire.survey import remarks
+from acquire.survey.carriers import carriers_of
 from acquire.survey.model import Entry, Outline, Place, Point
 from acquire.survey.spatial import Spatial, combine
 from acquire.survey.store import (
@@ -64,8 +66,22 @@ class PointResult:
         return tuple(height.take for height in self.heights if height.take)
 
     @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        """At one height or more."""
+        return tuple(dict.fromkeys(gap for take in self.takes for gap in take.outcome.measured.left_out))
+
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        """With those of its heights' results."""
+        inner = (note for take in self.takes for note in take.outcome.measured.notes)
+        return tuple(dict.fromkeys((*inner, *self.notes)))
+
+    @property
     def worst_take(self) -> Take | None:
-        return max(self.takes, key=lambda take: take.level, default=None)
+        """The one at the height where the point's highest sum has its maximum."""
+        if (leading := self.measured.leading) is None:
+            return None
+        return next(take for take in self.takes if take.entry.height_m == leading.maximum_at_m)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,13 +116,9 @@ class SurveyResult:
 
     @property
     def worst(self) -> PointResult | None:
-        """The point with the highest sum, among the exceeded ones if there are any."""
-        ranked = [
-            ((point.verdict is Verdict.EXCEEDED, leading.value or 0.0), point)
-            for point in self.points
-            if (leading := point.measured.leading)
-        ]
-        return max(ranked, key=lambda each: each[0])[1] if ranked else None
+        """The point nearest to a limit, or furthest above one."""
+        known = (point for point in self.points if point.measured.leading)
+        return max(known, key=lambda point: point.measured.severity, default=None)
 
     @property
     def simulated(self) -> bool:
@@ -127,10 +139,7 @@ class SurveyResult:
         """Each once; with the points' names, unless it holds for all that were measured."""
         owners: dict[str, dict[str, None]] = {}
         for point in self.points:
-            for note in (
-                *(note for take in point.takes for note in take.outcome.measured.notes),
-                *point.notes,
-            ):
+            for note in point.all_notes:
                 owners.setdefault(note, {})[point.name] = None
         measured = {point.name for point in self.points if point.takes}
         notes = (
@@ -194,13 +203,24 @@ def _sources(
     segments = {segment.id: segment for segment in stored.segments()}
     for entry in entries:
         if entry.segment is not None:
-            measured = segment_source(stored, segments[entry.segment])
+            measured = segment_source(stored, _with_budgets(segments[entry.segment], outline.budgets))
             yield entry.number, replace(base, recording=measured.recording, segment=measured.segment)
         elif entry.attachment is not None:
             source = replace(base, recording=attached_recording(stored, entry.attachment))
-            if budget := outline.budget:
-                source = replace(with_uncertainty(source, budget.expanded_db), budget=budget)
-            yield entry.number, source
+            yield entry.number, with_budget(source, outline.budget)
+
+
+def _with_budgets(segment: Segment, budgets: Mapping[str, Budget]) -> Segment:
+    """The latest setup's, since a budget is often added or corrected after the first sitting."""
+    method = segment.method
+    chains = {
+        name: replace(chain, budget=budgets.get(name, chain.budget)) for name, chain in method.chains.items()
+    }
+    bands = tuple(
+        replace(band, uncertainty_db=budgets[band.source].expanded_db) if band.source in budgets else band
+        for band in method.bands
+    )
+    return replace(segment, method=replace(method, chains=chains, bands=bands))
 
 
 def _plan_image(stored: StoredRun, outline: Outline) -> PlanImage | None:
@@ -238,23 +258,31 @@ def _take(entry: Entry, source: Source, limits: ZoneLimits) -> Take:
         note = f"It cannot be extrapolated to maximum traffic: {error}"
         measured, extrapolated = replace(measured, notes=(*measured.notes, note)), None
     return Take(
-        entry=entry, source=replace(source, zone=limits.zone), outcome=Outcome(measured, extrapolated)
+        entry=entry,
+        source=replace(source, zone=limits.zone),
+        outcome=Outcome(measured, extrapolated),
+        carriers=carriers_of(source.recording, measured, limits),
     )
 
 
 def _spatial(heights: Sequence[Height], limits: ZoneLimits, *, extrapolated: bool) -> Spatial:
-    def result(take: Take | None) -> Result | None:
-        if take is None:
-            return None
-        return take.outcome.extrapolated if extrapolated else take.outcome.measured
+    def result(outcome: Outcome) -> Result | None:
+        return outcome.extrapolated if extrapolated else outcome.measured
 
-    spatial = combine({height.height_m: result(height.take) for height in heights}, limits.spatial)
+    def combined(takes: Sequence[Take | None]) -> Spatial:
+        results = {
+            height.height_m: result(take.outcome) if take else None
+            for height, take in zip(heights, takes, strict=True)
+        }
+        return combine(results, [take.carriers if take else {} for take in takes], limits.spatial)
+
+    spatial = combined([height.take for height in heights])
     if not any(height.take for height in heights):
         skipped = any(height.skip for height in heights)
         return replace(spatial, reasons=("It was skipped." if skipped else "It has not been measured.",))
     if spatial.verdict is Verdict.COMPLIANT and any(height.others for height in heights):
         # Repeating until the field is low must not make a point compliant.
-        highest = combine({each.height_m: result(each.highest_standing) for each in heights}, limits.spatial)
+        highest = combined([height.highest_standing for height in heights])
         if highest.verdict is Verdict.EXCEEDED:
             return replace(spatial, verdict=Verdict.INCONCLUSIVE, reasons=(remarks.UNEXPLAINED_REPEAT,))
     return spatial

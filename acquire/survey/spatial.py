@@ -9,13 +9,16 @@ from typing import Literal
 from acquire.assess.result import BandResult, Ends, Result, SumResult, Verdict
 from acquire.assess.scan import LIMIT
 from acquire.assess.wording import number
+from acquire.fields import BandKind
+from acquire.limits.curves import merged
 from acquire.limits.model import SUM_KEYS
+from acquire.survey.carriers import Carriers, is_rf, rms_gain
 from acquire.survey.model import format_height
 
 By = Literal["average", "maximum"]
 Heights = Mapping[float | None, Result | None]  # None where a height has no result
+Column = Sequence[BandResult | None]  # one band at each height
 
-RF_FROM_HZ = 100e3
 # Peaks, currents and quantities inside the body are not spread over its height.
 _AVERAGED = ("stimulation_e", "stimulation_h", "thermal_e", "thermal_h")
 _UNKNOWN = Ends(low=0.0, high=None)
@@ -33,20 +36,22 @@ class SpatialSum(Ends):
     uncertainty: Ends | None  # its own ends, widened
     decided: Ends  # what the decision rule holds against 1
 
+    @property
+    def power(self) -> float:
+        """As a ratio of power, in which sums of field and of power can be compared."""
+        return (self.value or 0.0) ** (1 if self.total.of == "power" else 2)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SpatialBand:
     band: BandResult  # at the height of the maximum; it has the name, range, unit and limit
     value: float | None  # the one that the limit set judges
+    ratio: float | None  # likewise; a spectrum's follows each bin's own limit
     average: float | None  # None unless every height has a value
     maximum: float | None
     maximum_at_m: float | None
     in_power: bool  # else the average is arithmetic
     values: tuple[float | None, ...]  # at each height
-
-    @property
-    def ratio(self) -> float | None:
-        return None if self.value is None else self.value / self.band.limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,11 +67,17 @@ class Spatial:
         known = [total for total in self.sums.values() if total and total.value is not None]
         return max(known, key=lambda total: total.value or 0.0, default=None)
 
+    @property
+    def severity(self) -> tuple[bool, float]:
+        """Ranks points. 64 % of power is nearer to the limit than 70 % of field."""
+        powers = (total.power for total in self.sums.values() if total)
+        return self.verdict is Verdict.EXCEEDED, max(powers, default=0.0)
 
-def combine(heights: Heights, by: By) -> Spatial:
+
+def combine(heights: Heights, carriers: Sequence[Carriers], by: By) -> Spatial:
     """A height with no result is unknown: zero for the lower ends, and unbounded for the upper ones."""
     columns = _same_bands(list(heights.values()))
-    sums = {key: _sum(key, heights, columns, by) for key in SUM_KEYS}
+    sums = {key: _sum(key, heights, columns, carriers, by) for key in SUM_KEYS}
     known = {key: total for key, total in sums.items() if total}
     reasons = tuple(
         f"The spatial {total.by} of {key} is above 1: {number(total.decided.low)} (of {total.total.of})"
@@ -88,8 +99,18 @@ def _height_doubts(heights: Heights) -> Iterator[str]:
             yield f"There is no result at {format_height(height_m)}."
         elif result.verdict is Verdict.INCONCLUSIVE:
             yield from (f"At {format_height(height_m)}: {reason}" for reason in result.reasons)
-    if len({result.left_out for result in heights.values() if result}) > 1:
+    if any(_uneven(heights, key) for key in SUM_KEYS):
         yield "The heights were not measured over the same frequencies."
+
+
+def _uneven(heights: Heights, key: str) -> bool:
+    """Whether a frequency that enters the sum at one height was not read at another."""
+    spans = {
+        merged((band.start_hz, band.stop_hz) for band in result.bands if key in band.shares)
+        for result in heights.values()
+        if result and result.sums[key]
+    }
+    return len(spans) > 1
 
 
 def _sum_doubts(sums: Mapping[str, SpatialSum], heights: Heights) -> Iterator[str]:
@@ -115,7 +136,7 @@ def _same_bands(results: Sequence[Result | None]) -> list[list[BandResult | None
 
 
 def _sum(
-    key: str, heights: Heights, columns: Sequence[Sequence[BandResult | None]], by: By
+    key: str, heights: Heights, columns: Sequence[Column], carriers: Sequence[Carriers], by: By
 ) -> SpatialSum | None:
     totals = {height_m: result.sums[key] if result else None for height_m, result in heights.items()}
     known = [(height_m, total) for height_m, total in totals.items() if total]
@@ -123,23 +144,25 @@ def _sum(
         return None
     at_m, highest = max(known, key=lambda each: each[1].value or 0.0)
     ends = [total or _UNKNOWN for total in totals.values()]
-    gain = _rms_gain(key, ends, columns) if highest.rule == "linear" else 1.0
+    gains = _rms_gains(key, ends, columns, carriers) if highest.rule == "linear" else (1.0, 1.0)
     by = by if key in _AVERAGED else "maximum"
+    uneven = _uneven(heights, key)
 
-    def judged(each: Sequence[Ends]) -> Ends:
-        return _average(each, gain) if by == "average" else _maximum(each)
+    def over(each: Sequence[Ends], how: By = by) -> Ends:
+        combined = _average(each, gains) if how == "average" else _maximum(each)
+        return Ends(low=combined.low, high=None) if uneven else combined
 
     widened = [total.uncertainty if total and total.uncertainty else _UNKNOWN for total in totals.values()]
     return SpatialSum(
-        low=judged(ends).low,
-        high=judged(ends).high,
+        low=over(ends).low,
+        high=over(ends).high,
         total=highest,
         by=by,
-        average=_average(ends, gain),
-        maximum=_maximum(ends),
+        average=over(ends, "average"),
+        maximum=over(ends, "maximum"),
         maximum_at_m=at_m,
-        uncertainty=judged(widened) if all(total.uncertainty for _, total in known) else None,
-        decided=judged([_decided(result, key) for result in heights.values()]),
+        uncertainty=over(widened) if all(total.uncertainty for _, total in known) else None,
+        decided=over([_decided(result, key) for result in heights.values()]),
     )
 
 
@@ -150,25 +173,45 @@ def _decided(result: Result | None, key: str) -> Ends:
     return Ends(low=ends.low, high=None) if result.provisional else ends
 
 
-def _rms_gain(key: str, ends: Sequence[Ends], columns: Sequence[Sequence[BandResult | None]]) -> float:
-    """How much a sum of field ratios outgrows its arithmetic mean when its RF bands average in power."""
-    excess = 0.0
-    for column in columns:
-        if any(band and _is_rf(band) for band in column):
-            shares = [
-                (band.shares[key].value or 0.0) if band and key in band.shares else 0.0 for band in column
-            ]
-            excess += max(_rms(shares) - fmean(shares), 0.0)
-    mean = fmean(each.value or 0.0 for each in ends)
-    return 1 + excess / mean if mean else 1.0
+def _rms_gains(
+    key: str, ends: Sequence[Ends], columns: Sequence[Column], carriers: Sequence[Carriers]
+) -> tuple[float, float]:
+    """The least and the most by which a sum of field ratios outgrows its mean when RF averages in power."""
+    excesses = [
+        _excess(key, column, carriers)
+        for column in columns
+        if any(band and is_rf(band) and key in band.shares for band in column)
+    ]
+    if not excesses or not (mean := fmean(each.value or 0.0 for each in ends)):
+        return 1.0, 1.0
+    least, most = (1 + sum(each) / mean for each in zip(*excesses, strict=True))
+    return least, most
 
 
-def _average(ends: Sequence[Ends], gain: float) -> Ends:
+def _excess(key: str, column: Column, carriers: Sequence[Carriers]) -> tuple[float, float]:
+    shares = [(band.shares[key].value or 0.0) if band and key in band.shares else 0.0 for band in column]
+    mean = fmean(shares)
+    if None in column:  # the heights divide this range into different bands
+        return 0.0, mean * (math.sqrt(len(column)) - 1)
+    if not any(band and band.kind is BandKind.SPECTRUM for band in column):
+        excess = max(_rms(shares) - mean, 0.0)
+        return excess, excess
+    spectra = [
+        found[band.name, key]
+        for band, found in zip(column, carriers, strict=True)
+        if band and (band.name, key) in found
+    ]
+    if len(spectra) == len(column) and (gain := rms_gain(spectra)):
+        return mean * (gain - 1), mean * (gain - 1)
+    return 0.0, mean * (math.sqrt(len(column)) - 1)  # at worst each emission is at one height alone
+
+
+def _average(ends: Sequence[Ends], gains: tuple[float, float]) -> Ends:
     highs = [each.high for each in ends if each.high is not None]
-    high = gain * fmean(highs) if len(highs) == len(ends) else None
-    # The gain is that of the upper ends, so it proves something only where they are the lower ones too.
+    high = gains[1] * fmean(highs) if len(highs) == len(ends) else None
+    # The gains are those of the upper ends, so they prove something only where these are the lower ones too.
     exact = all(each.high is not None and each.high <= each.low * LIMIT for each in ends)
-    return Ends(low=fmean(each.low for each in ends) * (gain if exact else 1.0), high=high)
+    return Ends(low=fmean(each.low for each in ends) * (gains[0] if exact else 1.0), high=high)
 
 
 def _maximum(ends: Sequence[Ends]) -> Ends:
@@ -176,28 +219,29 @@ def _maximum(ends: Sequence[Ends]) -> Ends:
     return Ends(low=max(each.low for each in ends), high=max(highs) if len(highs) == len(ends) else None)
 
 
-def _band(column: Sequence[BandResult | None], heights_m: Sequence[float | None], by: By) -> SpatialBand:
+def _band(column: Column, heights_m: Sequence[float | None], by: By) -> SpatialBand:
     present = [(height_m, band) for height_m, band in zip(heights_m, column, strict=True) if band]
     at_m, highest = max(present, key=lambda each: -1.0 if each[1].value is None else each[1].value)
     values = tuple(band.value if band else None for band in column)
-    known = [value for value in values if value is not None]
-    average = None
-    if len(known) == len(values):
-        average = _rms(known) if _is_rf(highest) and not highest.quantity.is_power else fmean(known)
+    ratios = [band.ratio for _, band in present if band.ratio is not None]
+
+    def mean(each: Sequence[float]) -> float | None:
+        if len(each) < len(column):
+            return None
+        return _rms(each) if is_rf(highest) and not highest.quantity.is_power else fmean(each)
+
+    average = mean([value for value in values if value is not None])
     averaged = by == "average" and all(key in _AVERAGED for key in highest.shares)
     return SpatialBand(
         band=highest,
         value=average if averaged else highest.value,
+        ratio=mean(ratios) if averaged else max(ratios, default=None),
         average=average,
         maximum=highest.value,
         maximum_at_m=at_m,
-        in_power=_is_rf(highest),
+        in_power=is_rf(highest),
         values=values,
     )
-
-
-def _is_rf(band: BandResult) -> bool:
-    return band.stop_hz > RF_FROM_HZ or band.start_hz >= RF_FROM_HZ
 
 
 def _rms(values: Sequence[float]) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from acquire.sources import Outcome, Source
+from acquire.survey.carriers import Carriers
 from acquire.survey.model import Entry, State
 
 
@@ -12,12 +13,7 @@ class Take:
     entry: Entry  # when, and for saved files their names and digests
     source: Source
     outcome: Outcome
-
-    @property
-    def level(self) -> float:
-        """Its highest sum."""
-        leading = self.outcome.measured.leading
-        return (leading.value or 0.0) if leading else 0.0
+    carriers: Carriers
 
 
 @dataclass(frozen=True, kw_only=True)

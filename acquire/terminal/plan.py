@@ -34,6 +34,15 @@ def print_plan(plan: dict[str, Any], console: Console) -> None:
     print_list(console, "Warnings", plan["warnings"])
 
 
+def print_points(points: list[dict[str, Any]], console: Console) -> None:
+    table = new_table("Point", "Zone", "Heights", "To measure")
+    for point in points:
+        heights = ", ".join("not stated" if each is None else f"{each:g} m" for each in point["heights_m"])
+        table.add_row(plain(point["name"]), plain(point["zone"]), heights, str(point["to_measure"]))
+    console.print()
+    console.print(table)
+
+
 def _columns(sweeps: list[dict[str, Any]]) -> dict[str, Callable[[list[dict[str, Any]]], str]]:
     def each(key: str, show: Callable[[Any], str]) -> Callable[[list[dict[str, Any]]], str]:
         return lambda sweeps: "\n".join(dict.fromkeys(show(sweep[key]) for sweep in sweeps))

@@ -27,7 +27,7 @@ def print_result(result: Result, console: Console) -> None:
     console.print()
     console.print(_sums_table(result))
     print_list(console, "Flags", _flags(shown))
-    print_list(console, "Notes", (*result.notes, *_left_out(result)))
+    print_list(console, "Notes", (*result.notes, *left_out_lines(result)))
     console.print()
     console.print(Text.assemble("Verdict: ", verdict_text(result.verdict), f" ({_basis(result)})"))
     print_list(console, "", result.reasons)
@@ -49,7 +49,7 @@ def print_side_by_side(results: Sequence[Result] | Mapping[str, Result], console
     )
     owners: dict[str, list[str]] = {}
     for name, result in columns:
-        for note in (*result.notes, *_flags(result.bands), *_left_out(result)):
+        for note in (*result.notes, *_flags(result.bands), *left_out_lines(result)):
             owners.setdefault(note, []).append(name)
     notes = (
         note if len(names) == len(columns) else f"{', '.join(names)}: {note}"
@@ -80,7 +80,7 @@ def _bands_table(bands: Sequence[BandResult]) -> Table:
     table = new_table("Band", "Frequency", "Value", "Limit", "Of limit")
     for band in bands:
         value = "no reading" if band.value is None else f"{band.value:.4g} {band.unit}"
-        ratio = "" if band.ratio is None else f"{_percent(band.ratio)} of {band.ratio_of}"
+        ratio = "" if band.ratio is None else f"{percent(band.ratio)} of {band.ratio_of}"
         frequency = short_span(band.start_hz, band.stop_hz)
         table.add_row(plain(band.name), frequency, value, _limit(band), ratio)
         if band.unexplained is not None:
@@ -127,7 +127,7 @@ def _flags(bands: Iterable[BandResult]) -> list[str]:
     return [f"{listed(owners)}: {flag}" for flag, owners in names.items()]
 
 
-def _left_out(result: Result) -> Iterator[str]:
+def left_out_lines(result: Result) -> Iterator[str]:
     single = any(band.start_hz == band.stop_hz for band in result.bands)
     for field in dict.fromkeys(gap.field for gap in result.left_out):
         ranges = (short_span(gap.start_hz, gap.stop_hz) for gap in result.left_out if gap.field == field)
@@ -142,5 +142,5 @@ def _basis(result: Result) -> str:
     return f"{lasted} long, {window} window, {rule}"
 
 
-def _percent(ratio: float) -> str:
+def percent(ratio: float) -> str:
     return f"{100 * float(number(ratio)):.10g} %" if ratio >= 0.9995 else f"{100 * ratio:.3g} %"

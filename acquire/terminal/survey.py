@@ -18,6 +18,7 @@ from acquire.survey.spatial import Spatial
 from acquire.survey.walk import Answer, Step, Watch
 from acquire.terminal.live import LiveView
 from acquire.terminal.parts import amount, new_table, plain, print_list, short_span, verdict_text
+from acquire.terminal.result import left_out_lines, percent
 from acquire.units import format_duration
 from drivers.readings import Axis
 
@@ -174,15 +175,15 @@ def _heights_table(point: PointResult) -> Table:
 
 
 def _bands_table(spatial: Spatial) -> Table:
-    table = new_table("Band", "Frequency", "Average", "Maximum", "At", "Lowest limit")
+    table = new_table("Band", "Frequency", "Average", "Maximum", "At", "Of limit")
     for each in spatial.bands:
         band = each.band
         table.add_row(
             plain(band.name),
             short_span(band.start_hz, band.stop_hz),
-            *("unknown" if value is None else f"{value:.4g}" for value in (each.average, each.maximum)),
+            *("unknown" if x is None else f"{x:.4g} {band.unit}" for x in (each.average, each.maximum)),
             "" if each.maximum_at_m is None else format_height(each.maximum_at_m),
-            f"{band.limit:.4g} {band.unit}",
+            "unknown" if each.ratio is None else f"{percent(each.ratio)} of {band.ratio_of}",
         )
     return table
 
@@ -190,10 +191,7 @@ def _bands_table(spatial: Spatial) -> Table:
 def _left_out(survey: SurveyResult) -> Iterator[str]:
     if not (survey.worst and (take := survey.worst.worst_take)):
         return
-    gaps = take.outcome.measured.left_out
-    for field in dict.fromkeys(gap.field for gap in gaps):
-        ranges = (short_span(gap.start_hz, gap.stop_hz) for gap in gaps if gap.field == field)
-        yield f"Not assessed at {survey.worst.name}: {field} at {', '.join(ranges)}."
+    yield from (f"{survey.worst.name}: {line}" for line in left_out_lines(take.outcome.measured))
 
 
 def _coordinates(point: Point) -> str:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from acquire.cli.common import Json, SetupPath, console, print_json
 
 
@@ -6,10 +8,20 @@ def command(setup: SetupPath, as_json: Json = False) -> None:
     from acquire.plan.describe import describe_plan
     from acquire.plan.planner import make_plan
     from acquire.setup.reading import read_setup
-    from acquire.terminal.plan import print_plan
+    from acquire.survey.documents import describe_points
+    from acquire.survey.preparing import prepare
+    from acquire.terminal.plan import print_plan, print_points
 
-    document = describe_plan(make_plan(read_setup(setup)))
+    read = read_setup(setup)
+    document: dict[str, Any] = {"format": 1}
+    if read.file.bands or not read.file.points:  # a survey of saved files alone has no sweeps
+        document = describe_plan(make_plan(read))
+    if read.file.points:
+        document["points"] = describe_points(prepare(read))
     if as_json:
         print_json(document)
-    else:
+        return
+    if "bands" in document:
         print_plan(document, console())
+    if "points" in document:
+        print_points(document["points"], console())

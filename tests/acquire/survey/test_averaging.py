@@ -115,3 +115,64 @@ def test_maximum_traffic_is_averaged_and_judged_beside_the_measurement(emf):
     done = emf("survey", "s.toml", "--out", "s.emf", "--json")
     assert (done.code, done.json["verdict"]) == (3, "compliant")
     assert done.json["extrapolated"]["sums"]["thermal_e"] == approx(24 * 12.5 / 16.5**2)
+
+
+def test_a_frequency_that_one_height_lacks_is_unknown_there(survey):
+    # 20 V/m is 1.47 of power at 900 MHz; a zero at the other height would halve it.
+    done = survey({1: "100 MHz,1,V/m\n900 MHz,20,V/m", 2: "100 MHz,1,V/m"})
+    (point,) = done.json["points"]
+    assert (done.code, point["sum_details"]["thermal_e"]["high"]) == (4, None)
+    assert point["reasons"] == ["The heights were not measured over the same frequencies."]
+
+
+def test_the_worst_point_is_the_one_nearest_to_its_limit(emf):
+    write("line.csv", "frequency,value,unit\n50 Hz,28,uT\n")  # 0.7 of field, 3.1 dB under
+    write("mast.csv", "frequency,value,unit\n100 MHz,8.96,V/m\n")  # 0.64 of power, 1.9 dB under
+    points = "".join(f'[[points]]\nname = "{name}"\nfiles = "{name}.csv"\n' for name in ("line", "mast"))
+    done = emf("survey", write("s.toml", f'[site]\nzone = "sensitive"\n{points}'), "--out", "s.emf", "--json")
+    assert done.json["worst_point"] == "mast"
+
+
+@pytest.fixture
+def traces(emf):
+    """Takes each height's frequencies in Hz, and its carriers in V/m by frequency."""
+
+    def survey(*heights):
+        for height, (grid_hz, carriers) in enumerate(heights, 1):
+            rows = "".join(f"{hz},{carriers.get(hz, 1e-6)}\n" for hz in grid_hz)
+            write(f"{height}.csv", "Frequency (Hz),Level (V/m)\n" + rows)
+        facts = f'axes = "isotropic", detector = "rms", rbw = "{grid_hz.step} Hz"'
+        point = f'files = {{ "1 m" = "1.csv", "2 m" = "2.csv" }}\nfacts = {{ {facts} }}'
+        write("s.toml", f'[site]\nzone = "sensitive"\n[[points]]\nname = "P"\n{point}')
+        return emf("survey", "s.toml", "--out", "s.emf", "--json").json["points"][0]
+
+    return survey
+
+
+def each_height(point, key):
+    return [height["result"]["sums"][key] for height in point["heights"]]
+
+
+MEDIUM_WAVE_HZ = range(500_000, 600_001, 1000)
+
+
+@pytest.mark.parametrize(("second_hz", "gain"), [(520_000, 1), (580_000, math.sqrt(2))])
+def test_a_spectrums_heights_are_averaged_emission_by_emission(traces, second_hz, gain):
+    # Two carriers that are each at one height have an RMS of 1/√2 each, and these add linearly.
+    point = traces((MEDIUM_WAVE_HZ, {520_000: 10}), (MEDIUM_WAVE_HZ, {second_hz: 10}))
+    one, other = each_height(point, "stimulation_e")
+    assert one == approx(other) == approx(10 / 34.8, rel=0.06)
+    total = point["sum_details"]["stimulation_e"]
+    assert (total["low"], total["high"]) == approx((gain * one, gain * one), rel=1e-4)
+
+
+def test_emissions_that_cannot_be_compared_widen_the_upper_end(traces):
+    point = traces((range(500_000, 600_001, 500), {520_000: 10}), (MEDIUM_WAVE_HZ, {580_000: 10}))
+    total, both = point["sum_details"]["stimulation_e"], sum(each_height(point, "stimulation_e"))
+    assert (total["low"], total["high"]) == approx((both / 2, both / math.sqrt(2)), rel=1e-4)
+
+
+def test_a_wide_spectrums_ratio_follows_its_own_limits(traces):
+    grid_hz = range(5, 2001, 5)  # the limit is 2 kV/m at 50 Hz, and 50 V/m at 2 kHz
+    point = traces((grid_hz, {50: 1500}), (grid_hz, {50: 500}))
+    assert point["bands"][0]["ratio"] == approx(0.5, rel=0.06)

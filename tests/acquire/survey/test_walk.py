@@ -164,3 +164,30 @@ def test_a_point_that_is_taken_out_of_the_setup_is_named(survey):
     assert survey("--skip", "B").code == 4
     live_setup("A")
     assert "B at 1 m, 2 m was planned, and taken out of the survey unmeasured." in survey().json["notes"]
+
+
+def budget(db):
+    """Its expanded uncertainty is the same number."""
+    return f'\n[[uncertainty]]\nname = "All"\nvalue = "{db} dB"\ndistribution = "normal"\n'
+
+
+@pytest.mark.parametrize(("more", "code"), [(budget(3), 0), (budget(7), 4), ("", 2)])
+def test_saved_files_take_the_setups_uncertainty(survey, more, code):
+    files_setup({1: "100 MHz,5.6,V/m"}, site='zone = "sensitive"\ndecision_rule = "three-way"', point=more)
+    assert survey().code == code  # 6 dB under the limit
+
+
+def test_a_budget_that_is_added_later_holds_for_what_was_measured(survey):
+    setup = Path(live_setup("A")).read_text(encoding="utf-8")
+    assert survey().code == 0  # 11 dB under the limit
+    write("s.toml", setup.replace("[site]", '[site]\ndecision_rule = "plus-uncertainty"') + budget(12))
+    assert survey().code == 3
+
+
+def test_the_plan_checks_the_points(emf):
+    assert emf("plan", live_setup("A"), "--json").json["points"] == [
+        {"name": "A", "zone": "sensitive", "heights_m": [1, 2], "to_measure": 2}
+    ]
+    assert "no zone" in emf("plan", live_setup("A", more='zone = "garden"')).err
+    assert "does not exist" in emf("plan", live_setup("A", more='files = "none.csv"')).err
+    assert "1.5 m" in emf("plan", files_setup({1.5: "100 MHz,1,V/m"})).out
