@@ -31,6 +31,7 @@ from acquire.station.records import verdict_of
 WIDTH_IN = 6.8
 _FIELDS = (Quantity.E, Quantity.H, Quantity.B, Quantity.S)
 _SUM_COLOURS = ("#2a8fbd", "#8a63b8", "#17375e", "#4d9a8a", "#c2649a", "#7a6a4f", "#55606e", "#a0a832")
+_STEEP = 2.0  # a limit's change across a band
 _MOST_BARS = 7
 _LONGEST_LABEL = 34
 _WHOLE = 0.98  # of a step; the first reading comes a moment after a run begins
@@ -109,6 +110,12 @@ def shares_figure(
     yield drawn
 
 
+def is_steep(band: BandResult) -> bool:
+    """A total of 1 Hz to 2 kHz has no one limit to be held against."""
+    shares = band.shares.values()
+    return band.kind is BandKind.SPECTRUM and any(s.highest_limit > _STEEP * s.lowest_limit for s in shares)
+
+
 def spectrum_figure(
     say: Language, limits: ZoneLimits, bands: Sequence[BandResult], envelopes: Sequence[Envelope] = ()
 ) -> Iterator[Figure]:
@@ -147,9 +154,7 @@ def _draw_bands(
         own = [band for band in bands if (band.kind is BandKind.BROADBAND) is broadband]
         if not own:
             continue
-        values, starts, stops = np.array(
-            [(band.value, max(band.start_hz, 1), band.stop_hz) for band in own]
-        ).T
+        values, starts, stops = np.array([(band.value, *_drawn_span_hz(band, envelopes)) for band in own]).T
         if broadband:
             axes.hlines(values, starts, stops, color="#4d9a8a", linewidth=1.2, linestyle="--", label=label)
         else:
@@ -157,6 +162,15 @@ def _draw_bands(
             axes.plot(
                 np.sqrt(starts * stops), values, "o", color=COLOURS["brand"], markersize=3.5, label=label
             )
+
+
+def _drawn_span_hz(band: BandResult, envelopes: Sequence[Envelope]) -> tuple[float, float]:
+    """Under a steep limit the total stands at its strongest frequency: a line would cross the limit."""
+    for envelope in envelopes:
+        if envelope.band.name == band.name and is_steep(band):
+            frequency_hz, values = envelope.points()
+            return (float(frequency_hz[values.argmax()]),) * 2
+    return max(band.start_hz, 1), band.stop_hz
 
 
 def _draw_limit(say: Language, axes: Axes, limits: ZoneLimits, bands: Sequence[BandResult]) -> None:

@@ -58,6 +58,7 @@ def plan_figure(
                 markeredgecolor="white",
                 markersize=14 if few else 12,
                 label=verdict.text,
+                clip_on=False,
             )
         for number, place in places.items():
             axes.text(

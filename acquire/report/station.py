@@ -17,7 +17,7 @@ from acquire.report.circumstances import MOST_ROWS, rows_left_out
 from acquire.report.document import Block, Card, Cells, Heading, Text, table
 from acquire.report.evidence import Evidence, read_events, read_stretches, stored_budgets
 from acquire.report.language import UNKNOWN, Language
-from acquire.report.plots import history_figure, shares_figure, spectrum_figure
+from acquire.report.plots import history_figure, is_steep, shares_figure, spectrum_figure
 from acquire.report.replay import STEPS, Step
 from acquire.report.single import Body
 from acquire.report.summary import Finding, summary, verdict_text
@@ -26,10 +26,11 @@ from acquire.report.tables import (
     band_cells,
     band_columns,
     band_legend,
-    limit_cells,
+    limit_cell,
     sum_cells,
     sum_columns,
     unmeasured_sums,
+    zero_sums,
 )
 from acquire.station.archive import Archive
 from acquire.station.records import AlarmKind, Totals
@@ -45,11 +46,11 @@ def station_body(say: Language, path: Path, period_utc_s: tuple[float, float]) -
             held = f"It holds {format_utc(span[0])} to {format_utc(span[1])}." if span else "It has none yet."
             raise InputError(f"{path} has no summary in that period. {held}")
         evidence = _evidence(archive, totals)
-        blocks = [*_results(say, totals, evidence, _steps(archive, totals)), *_alarms(say, archive, totals)]
+        blocks = [*_results(say, archive, totals, evidence), *_alarms(say, archive, totals)]
     return Body(evidence, blocks, [note for result in evidence.results for note in result.notes])
 
 
-def _results(say: Language, totals: Totals, evidence: Evidence, steps: Sequence[Step]) -> Iterator[Block]:
+def _results(say: Language, archive: Archive, totals: Totals, evidence: Evidence) -> Iterator[Block]:
     kinds = {key: total for result in evidence.results for key, total in result.sums.items() if total}
     sums = [(kinds[key], ends) for key, ends in totals.sums.items() if ends]
     highest = max(sums, key=lambda each: each[1].value or 0.0, default=None)
@@ -61,12 +62,14 @@ def _results(say: Language, totals: Totals, evidence: Evidence, steps: Sequence[
         reasons=list(_reasons(say, totals, evidence)),
         sums=sums,
         highest=highest,
+        cautions=list(_cautions(say, archive, totals, evidence)),
     )
     when = say.time(totals.worst_utc_s[highest[0].key]) if highest else UNKNOWN
     where = Card(say("Worst window"), when, say("the end of the summary that holds it"))
     yield from summary(say, evidence, finding, None, where, _source_card(say, bands, shares))
     yield _time_table(say, totals, evidence)
-    yield from history_figure(say, steps, 0.0, math.inf if totals.verdict is Verdict.COMPLIANT else -math.inf)
+    filled_s = math.inf if totals.verdict is Verdict.COMPLIANT else -math.inf
+    yield from history_figure(say, _steps(archive, totals), 0.0, filled_s)
     yield Heading(say("Results"))
     yield Heading(say("Sums"), 2)
     rows: list[Cells] = [
@@ -74,6 +77,7 @@ def _results(say: Language, totals: Totals, evidence: Evidence, steps: Sequence[
         for total, ends in sums
     ]
     yield table([*sum_columns(say), ("r", say("Worst window")), ("l", say("Time"))], rows)
+    yield from zero_sums(say, totals.sums, bands)
     yield from unmeasured_sums(say, totals.sums)
     yield Heading(say("Bands, over the whole period"), 2)
     yield _bands_table(say, bands)
@@ -157,12 +161,30 @@ def _bands_table(say: Language, bands: Sequence[BandResult]) -> Block:
         [
             *band_cells(say, band),
             *(say.number(value, band.unit) for value in (band.value, band.maximum)),
-            *limit_cells(say, band, band.value),
+            limit_cell(say, band),
+            _mean_ratio(say, band),
             say.percent(int(band.coverage * 1000 + 1e-6) / 1000),
         ]
         for band in bands
     ]
     return table(columns, rows)
+
+
+def _mean_ratio(say: Language, band: BandResult) -> str:
+    """A summary keeps a band's total, and not its frequencies."""
+    if band.value is None:
+        return UNKNOWN
+    if is_steep(band):
+        return say("by frequency")
+    return f"{say.percent(band.value / band.limit)} {say.of(band.ratio_of)}"
+
+
+def _cautions(say: Language, archive: Archive, totals: Totals, evidence: Evidence) -> Iterator[str]:
+    alarms = archive.alarms(totals.start_utc_s, totals.end_utc_s)
+    if kinds := dict.fromkeys(say.sentence(alarm.kind.value) for alarm in alarms if alarm.raised):
+        yield say("Alarms raised in this period: {kinds}.", kinds=", ".join(kinds))
+    if any(stretch.segment.method.extrapolations for stretch in evidence.stretches):
+        yield say("The verdict is on the measured field. It is not extrapolated to maximum traffic or load.")
 
 
 def _alarms(say: Language, archive: Archive, totals: Totals) -> Iterator[Block]:

@@ -41,6 +41,7 @@ class Finding:
     sums: Sequence[tuple[SumResult, Ends]]  # each sum and its ends, at every place
     highest: tuple[SumResult, Ends] | None
     basis: str = ""  # of the highest sum, such as the spatial average
+    label: str = ""  # of the highest sum, where it is that of one place among several
     cautions: Sequence[str] = ()  # that hold even where it is compliant
 
     @staticmethod
@@ -154,7 +155,8 @@ def _verdict_card(
 
 
 def _highest_card(say: Language, finding: Finding) -> Card:
-    label = say("Highest sum, provisional") if finding.provisional else say("Highest measured sum")
+    label = say("Highest sum, provisional") if finding.provisional else finding.label
+    label = label or say("Highest measured sum")
     if finding.highest is None:
         return Card(label, say("unknown"))
     total, ends = finding.highest

@@ -19,16 +19,17 @@ from acquire.report.tables import (
     band_columns,
     band_legend,
     extrapolated_value,
-    limit_cells,
+    limit_cell,
+    ratio_cell,
     sum_cells,
     sum_columns,
+    zero_sums,
 )
 from acquire.sources import worst_verdict
 from acquire.store.reader import StoredRun
 from acquire.survey import remarks
 from acquire.survey.results import PointResult, SurveyResult, assess_survey
 from acquire.survey.spatial import Spatial
-from acquire.survey.takes import Take
 
 _POINTS_ON_FIRST_PAGE = 5
 
@@ -42,7 +43,8 @@ def survey_body(say: Language, path: Path, choices: Choices) -> Body:
 
 
 def _blocks(say: Language, survey: SurveyResult, evidence: Evidence) -> Iterator[Block]:
-    worst, take = survey.worst, _leading_take(survey.worst)
+    worst = survey.worst
+    take = worst.worst_take if worst else None
     leading = worst.measured.leading if worst else None
     key, result = leading.total.key if leading else None, take.outcome.measured if take else None
     measured = _finding(say, survey.points, lambda point: point.measured)
@@ -81,23 +83,14 @@ def _blocks(say: Language, survey: SurveyResult, evidence: Evidence) -> Iterator
     yield from extrapolation_blocks(say, [take.outcome for point in survey.points for take in point.takes])
 
 
-def _leading_take(point: PointResult | None) -> Take | None:
-    """The one at the height where the point's highest sum has its maximum."""
-    if point is None or (leading := point.measured.leading) is None:
-        return None
-    return next(take for take in point.takes if take.entry.height_m == leading.maximum_at_m)
-
-
 def _finding(
     say: Language, points: Sequence[PointResult], pick: Callable[[PointResult], Spatial | None]
 ) -> Finding:
     spatials = [(point.name, spatial) for point in points if (spatial := pick(point))]
     verdict = worst_verdict([spatial.verdict for _, spatial in spatials])
     deciding = sorted(spatials, key=lambda each: each[1].verdict is not verdict)
-    ranked = [
-        (spatial.verdict is Verdict.EXCEEDED, top) for _, spatial in spatials if (top := spatial.leading)
-    ]
-    highest = max(ranked, key=lambda each: (each[0], each[1].value or 0.0))[1] if ranked else None
+    known = [spatial for _, spatial in spatials if spatial.leading]
+    highest = max(known, key=lambda spatial: spatial.severity).leading if known else None
     bases = {"average": say("spatial average"), "maximum": say("spatial maximum")}
     return Finding(
         verdict=verdict,
@@ -108,6 +101,7 @@ def _finding(
         sums=[(total.total, total) for _, spatial in spatials for total in spatial.sums.values() if total],
         highest=(highest.total, highest) if highest else None,
         basis=bases[highest.by] if highest and highest.average != highest.maximum else "",
+        label=say("Highest sum at that point") * (len(points) > 1),
         cautions=[f"{point.name}: {caution}" for point in points for caution in _cautions(say, point)],
     )
 
@@ -129,12 +123,8 @@ def _worst_card(say: Language, survey: SurveyResult) -> Card:
 
 def _worst_first(points: Numbered) -> Numbered:
     def rank(point: PointResult) -> tuple[bool, bool, float]:
-        top = point.measured.leading
-        return (
-            point.verdict is Verdict.EXCEEDED,
-            point.verdict is Verdict.INCONCLUSIVE,
-            (top and top.value) or 0.0,
-        )
+        exceeded, power = point.measured.severity
+        return exceeded, point.verdict is Verdict.INCONCLUSIVE, power
 
     return sorted(points, key=lambda each: rank(each[1]), reverse=True)
 
@@ -195,6 +185,7 @@ def _point_blocks(say: Language, number: int, point: PointResult, evidence: Evid
         yield Bullets(tuple(lines))
     if point.measured.bands:
         yield _sums_table(say, point)
+        yield from zero_sums(say, point.measured.sums, (each.band for each in point.measured.bands))
         yield _bands_table(say, point)
 
 
@@ -251,7 +242,8 @@ def _bands_table(say: Language, point: PointResult) -> Block:
             *band_cells(say, each.band),
             " / ".join(map(say.number, each.values)) * several,
             say.number(each.value, each.band.unit),
-            *limit_cells(say, each.band, each.value),
+            limit_cell(say, each.band),
+            ratio_cell(say, each.band, each.ratio),
             extrapolated_value(say, each.band, raised.get(each.band.name)) if raised else "",
         ]
         for each in point.measured.bands

@@ -1,15 +1,15 @@
 """The tables of sums and bands. What is extrapolated has columns of its own."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
+from acquire.assess.feed import UNDER_FLOOR
 from acquire.assess.result import BandResult, Ends, Result, SumResult
 from acquire.assess.scan import LIMIT
 from acquire.fields import BandKind
 from acquire.report.document import Block, Cells, Text, table
 from acquire.report.language import UNKNOWN, Language
+from acquire.report.plots import is_steep
 from acquire.report.summary import sum_name
-
-_STEEP = 2.0  # a limit's change across a band
 
 
 def amount(say: Language, ends: Ends | None) -> Text:
@@ -35,14 +35,17 @@ def band_cells(say: Language, band: BandResult) -> list[str]:
     return [band.name + " *" * bool(band.flags), say.frequency(band.start_hz, band.stop_hz)]
 
 
-def limit_cells(say: Language, band: BandResult, value: float | None) -> list[str]:
-    """The limit, and the value's ratio to it. A total of 1 Hz to 2 kHz has no one limit to be divided by."""
-    highest = max((share.highest_limit for share in band.shares.values()), default=band.limit)
-    steep = any(share.highest_limit > _STEEP * share.lowest_limit for share in band.shares.values())
-    if steep and band.kind is BandKind.SPECTRUM:
-        return [f"{say.number(band.limit)}–{say.number(highest, band.unit)}", say("by frequency")]
-    ratio = UNKNOWN if value is None else f"{say.percent(value / band.limit)} {say.of(band.ratio_of)}"
-    return [say.number(band.limit, band.unit), ratio]
+def limit_cell(say: Language, band: BandResult) -> str:
+    if is_steep(band):
+        return f"{say.number(band.limit)}–{say.number(band.highest_limit, band.unit)}"
+    return say.number(band.limit, band.unit)
+
+
+def ratio_cell(say: Language, band: BandResult, ratio: float | None) -> str:
+    unproven = band.unexplained is None and not any(share.low for share in band.shares.values())
+    if UNDER_FLOOR in band.flags and unproven:
+        return say("below the floor")  # the number may be far under the true field
+    return UNKNOWN if ratio is None else f"{say.percent(ratio)} {say.of(band.ratio_of)}"
 
 
 def extrapolated_value(say: Language, band: BandResult, value: float | None) -> str:
@@ -55,10 +58,20 @@ def unmeasured_sums(say: Language, sums: Mapping[str, object]) -> Iterator[Block
         yield Text(say("Not measured, so unknown: {sums}.", sums="; ".join(names)), "muted")
 
 
+def zero_sums(say: Language, sums: Mapping[str, Ends | None], bands: Iterable[BandResult]) -> Iterator[Block]:
+    probed = {key for band in bands if band.kind is BandKind.BROADBAND for key in band.shares}
+    if names := [say.name(key) for key, ends in sums.items() if key in probed and ends and ends.high == 0]:
+        text = say(
+            "{sums}: 0 is not a measured zero. The probe showed no field beyond that of the bands.",
+            sums="; ".join(names),
+        )
+        yield Text(text, "muted")
+
+
 def band_legend(say: Language, *, flagged: bool) -> Text:
     text = say(
-        "Values are RMS. The limit is the lowest in the band; the sums hold each frequency against its own. "
-        "10 % of field is 1 % of power."
+        "Values are RMS. The limit is the lowest in the band, or their range; the sums and a spectrum's "
+        "ratio hold each frequency against its own. 10 % of field is 1 % of power."
     )
     return Text(text + (" " + say("* Flagged; see the flags below.")) * flagged, "muted")
 
@@ -85,6 +98,7 @@ def sums_blocks(say: Language, measured: Result, extrapolated: Result | None) ->
         if total
     ]
     yield table(columns, rows)
+    yield from zero_sums(say, measured.sums, measured.bands)
     yield from unmeasured_sums(say, measured.sums)
 
 
@@ -103,7 +117,8 @@ def bands_blocks(say: Language, measured: Result, extrapolated: Result | None) -
         [
             *band_cells(say, band),
             Text(say("no reading"), "doubt") if band.value is None else say.number(band.value, band.unit),
-            *limit_cells(say, band, band.value),
+            limit_cell(say, band),
+            ratio_cell(say, band, band.ratio),
             "\n".join(_shares(say, band, measured)),
             say.decibels(band.uncertainty_db),
             extrapolated_value(say, band, raised[band.name]) if raised else "",

@@ -68,7 +68,17 @@ class TestWords:
         page = report(
             trace, "--zone", "sensitive", "--rbw", "5Hz", "--axes", "isotropic", "--detector", "rms"
         )
-        assert "|50–4000 V/m|by frequency|" in page.text
+        ratio = re.search(r"\|50–4000 V/m\|([\d.]+) % of field\|", page.text)
+        assert float(ratio[1]) == pytest.approx(75, rel=0.06)
+
+    def test_what_a_probe_cannot_see_is_not_shown_as_nothing(self, emf, report):
+        wide = band("Probe", "100 kHz", "3 GHz", "probe", every="0.5 s")
+        weak = [{"frequency": "940 MHz", "bandwidth": "1 MHz", "e": "0.001 V/m"}]
+        alone = report(stored(emf, sources=weak, instruments={"probe": probe()}, bands=[wide]))
+        assert "|11 V/m|below the floor|" in alone.text
+        Path("run.emf").unlink()
+        both = report(stored(emf, instruments={"sa": analyzer(), "probe": probe()}, bands=[*FAST, wide]))
+        assert "Stimulation sum E: 0 is not a measured zero." in both.text
 
     def test_a_sum_just_over_the_limit_is_not_rounded_to_it(self, report):
         page = report(write("a.csv", HEADING + "100 MHz,11.2001,V/m,A\n"), "--zone", "sensitive")
@@ -176,6 +186,24 @@ class TestWords:
         assert ("First lab|First street" in kept.summary, logo_size(kept)) == (True, (30, 10))
         assert ("First" in renamed.text, logo_size(renamed)) == (False, None)
         assert logo_size(report(moved, "--logo", "other.png")) == (7, 7)
+
+    def test_a_station_keeps_the_logo_and_tells_what_its_verdict_leaves_out(self, emf, report):
+        Image.new("RGB", (30, 10), "red").save("logo.png")
+        run = stored(
+            emf,
+            "station",
+            "12s",
+            station={"interval": "10 s", "warning": 0.001},
+            lab={"name": "Lab", "logo": "logo.png"},
+            extrapolation=[{"band": "BCCH", "system": "gsm", "carriers": 4}],
+            sources=[{"frequency": "935.2 MHz", "bandwidth": "100 kHz", "e": "8 V/m"}],
+            bands=[band("BCCH", "935 MHz", "935.4 MHz", every="0.5 s")],
+        )
+        Path("logo.png").unlink()
+        page = report(run)
+        assert "image/png;base64" in page.source
+        assert "Alarms raised in this period: warning." in page.summary
+        assert "not extrapolated to maximum traffic" in page.summary
 
     def test_a_missing_logo_stops_neither_the_run_nor_the_report(self, emf, report, caplog):
         assert "First lab" in report(stored(emf, lab={"name": "First lab", "logo": "gone.png"})).summary
