@@ -5,16 +5,17 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from acquire.assess import Result, Verdict, assess_recording
-from acquire.assess.result import Ends
+from acquire.assess import Result, Verdict
+from acquire.assess.result import BandResult, Ends
 from acquire.choices import Choices
 from acquire.errors import InputError
 from acquire.export.table import Block, Cell, Selection, moment
 from acquire.files import Facts
 from acquire.limits.model import SUM_KEYS
 from acquire.method import Site
-from acquire.sources import Source, load_source
+from acquire.sources import Outcome, Source, assess_source, load_source
 from acquire.station.archive import Archive
+from acquire.station.records import BandSummary
 from acquire.store.reader import StoredRun
 from acquire.survey.results import PointResult, SurveyResult
 
@@ -25,13 +26,15 @@ _SUMS = tuple(f"{key}_{end}" for key in SUM_KEYS for end in ("low", "high"))
 _SECONDS = tuple(f"{verdict}_s" for verdict in Verdict)
 _BAND = ("band", "unit", "field", "maximum", "coverage", "flags")
 _WHERE = ("point", "latitude", "longitude")
+_RAISED = "verdict_at_maximum_traffic"
 
-RUN_SUMMARY_COLUMNS = ("start_utc", "end_utc", *_BAND, *_JUDGED, *_SUMS)
+RUN_SUMMARY_COLUMNS = ("start_utc", "end_utc", *_BAND, *_JUDGED, _RAISED, *_SUMS)
 SURVEY_SUMMARY_COLUMNS = ("point", "height_m", "state", *RUN_SUMMARY_COLUMNS)
 STATION_SUMMARY_COLUMNS = ("start_utc", "end_utc", *_BAND, *_JUDGED, *_SECONDS, *_SUMS)
-SITE_COLUMNS = (*_WHERE, "start_utc", "end_utc", *_JUDGED, *_SUMS)
+STATION_SITE_COLUMNS = (*_WHERE, "start_utc", "end_utc", *_JUDGED, *_SUMS)
+RUN_SITE_COLUMNS = (*_WHERE, "start_utc", "end_utc", *_JUDGED, _RAISED, "reasons", "notes", *_SUMS)
 POINT_COLUMNS = (
-    *(*_WHERE, "x_m", "y_m", "description", "start_utc", *_JUDGED, "verdict_at_maximum_traffic"),
+    *(*_WHERE, "x_m", "y_m", "description", "start_utc", *_JUDGED, _RAISED),
     *("skipped", "spatial", "reasons", "advice", "notes", *_SUMS),
     *(f"{key}_{how}" for key in SUM_KEYS for how in ("average", "maximum")),
 )
@@ -46,8 +49,9 @@ def run_summary(path: Path, selection: Selection) -> Iterator[Block]:
 
 def run_site(path: Path, selection: Selection) -> Iterator[Block]:
     if found := _run_in_period(path, selection):
-        site, cells, _ = found
-        yield Block(_where(site) | cells)
+        site, cells, result = found
+        texts = {"reasons": " ".join(result.reasons), "notes": " ".join(result.notes)}
+        yield Block(_where(site) | cells | texts)
 
 
 def survey_summaries(survey: SurveyResult, selection: Selection) -> Iterator[Block]:
@@ -59,11 +63,12 @@ def survey_summaries(survey: SurveyResult, selection: Selection) -> Iterator[Blo
                 if selection.holds(None):
                     yield Block(place | {"zone": point.limits.zone, "verdict": Verdict.INCONCLUSIVE.value})
                 continue
-            segment, result = height.take.source.segment, height.take.outcome.measured
+            source, outcome = height.take.source, height.take.outcome
+            segment = source.segment
             start_s, end_s = (segment.start_utc_s, segment.end_utc_s) if segment else (None, None)
-            if selection.holds(start_s) or selection.holds(end_s) or _spans(start_s, end_s, selection):
+            if selection.touches(start_s, end_s):
                 times = {"start_utc": moment(start_s), "end_utc": moment(end_s)}
-                yield from _band_rows(place | times | _judged(result, height.take.source), result, selection)
+                yield from _band_rows(place | times | _judged(outcome, source), outcome.measured, selection)
 
 
 def survey_points(survey: SurveyResult, selection: Selection) -> Iterator[Block]:
@@ -79,12 +84,12 @@ def survey_points(survey: SurveyResult, selection: Selection) -> Iterator[Block]
             "limits": result.limits.set_name,
             "zone": result.limits.zone,
             "verdict": spatial.verdict.value,
-            "verdict_at_maximum_traffic": result.extrapolated.verdict.value if result.extrapolated else None,
+            _RAISED: result.extrapolated.verdict.value if result.extrapolated else None,
             "skipped": result.skipped,
             "spatial": result.limits.spatial,
             "reasons": " ".join(spatial.reasons),
             "advice": " ".join(result.advice),
-            "notes": " ".join(result.notes),
+            "notes": " ".join(result.all_notes),
         }
         for key, total in spatial.sums.items():
             if total:
@@ -110,15 +115,7 @@ def station_summaries(path: Path, selection: Selection) -> Iterator[Block]:
             }
             for band in summary.bands:
                 if selection.has_band(band.name):
-                    values = (
-                        band.name,
-                        band.unit,
-                        band.mean,
-                        band.maximum,
-                        band.coverage,
-                        "; ".join(band.flags),
-                    )
-                    yield Block(cells | dict(zip(_BAND, values, strict=True)))
+                    yield Block(cells | _band(band, band.mean))
 
 
 def station_site(path: Path, selection: Selection) -> Iterator[Block]:
@@ -167,34 +164,36 @@ def _run_in_period(path: Path, selection: Selection) -> tuple[Site, Cells, Resul
             readings=lambda: (each for each in source.recording.readings() if first_s <= each.t_s <= last_s),
             end_s=min(segment.end_t_s, last_s + selection.to_utc_s - last_utc_s),
         )
-    result = assess_recording(recording, Choices().limits(source)[0], source.policy)
+    outcome = assess_source(replace(source, recording=recording), Choices().limits(source)[0])
     times: Cells = {"start_utc": moment(start_s), "end_utc": moment(end_s)}
-    return segment.method.site, times | _judged(result, source), result
+    return segment.method.site, times | _judged(outcome, source), outcome.measured
 
 
 def _points(survey: SurveyResult, selection: Selection) -> Iterator[PointResult]:
     return (point for point in survey.points if selection.point in (None, point.name))
 
 
-def _spans(start_s: float | None, end_s: float | None, selection: Selection) -> bool:
-    return start_s is not None and end_s is not None and start_s < selection.from_utc_s < end_s
-
-
 def _where(site: Site) -> Cells:
     return {"point": site.name, "latitude": site.latitude, "longitude": site.longitude}
 
 
-def _judged(result: Result, source: Source) -> Cells:
+def _judged(outcome: Outcome, source: Source) -> Cells:
+    result, raised = outcome.measured, outcome.extrapolated
     simulated = bool(source.segment and source.segment.method.simulated)
     cells: tuple[Cell, ...] = (simulated, result.limits, result.zone, result.verdict.value)
-    return dict(zip(_JUDGED, cells, strict=True)) | _sums(result.sums)
+    judged = dict(zip(_JUDGED, cells, strict=True))
+    return judged | {_RAISED: raised.verdict.value if raised else None} | _sums(result.sums)
 
 
 def _band_rows(cells: Cells, result: Result, selection: Selection) -> Iterator[Block]:
     for band in result.bands:
         if selection.has_band(band.name):
-            values = (band.name, band.unit, band.value, band.maximum, band.coverage, "; ".join(band.flags))
-            yield Block(cells | dict(zip(_BAND, values, strict=True)))
+            yield Block(cells | _band(band, band.value))
+
+
+def _band(band: BandResult | BandSummary, field: float | None) -> Cells:
+    values = (band.name, band.unit, field, band.maximum, band.coverage, "; ".join(band.flags))
+    return dict(zip(_BAND, values, strict=True))
 
 
 def _sums(sums: Mapping[str, Ends | None]) -> Cells:

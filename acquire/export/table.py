@@ -50,6 +50,11 @@ class Selection:
     def holds(self, utc_s: float | None) -> bool:
         return not self.has_period if utc_s is None else self.from_utc_s <= utc_s < self.to_utc_s
 
+    def touches(self, start_s: float | None, end_s: float | None) -> bool:
+        if start_s is None or end_s is None:
+            return not self.has_period
+        return start_s < self.to_utc_s and self.from_utc_s <= end_s
+
     def has_band(self, name: str) -> bool:
         return not self.bands or name in self.bands
 

@@ -24,7 +24,7 @@ _TABLES: dict[str, dict[str, tuple[tuple[str, ...], Maker]]] = {
     "run": {
         **_READINGS,
         "summaries": (results.RUN_SUMMARY_COLUMNS, results.run_summary),
-        "points": (results.SITE_COLUMNS, results.run_site),
+        "points": (results.RUN_SITE_COLUMNS, results.run_site),
     },
     "survey": {
         "summaries": (
@@ -40,7 +40,7 @@ _TABLES: dict[str, dict[str, tuple[tuple[str, ...], Maker]]] = {
     "station": {
         "summaries": (results.STATION_SUMMARY_COLUMNS, results.station_summaries),
         "alarms": (results.ALARM_COLUMNS, results.station_alarms),
-        "points": (results.SITE_COLUMNS, results.station_site),
+        "points": (results.STATION_SITE_COLUMNS, results.station_site),
         **_READINGS,
     },
 }

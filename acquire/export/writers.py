@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from itertools import repeat
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from acquire.errors import InputError
@@ -16,6 +17,7 @@ from acquire.records import format_utc
 
 XLSX_ROWS = 1_048_576  # of a sheet, its heading included
 _XLSX_LETTERS = 32_767
+_XLSX_TIME = "yyyy-mm-dd hh:mm:ss.000"
 # Also after a semicolon or a line's end, where a spreadsheet set to another separator starts a cell.
 _FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])')
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
@@ -64,28 +66,18 @@ def write_geojson(table: Table, path: Path) -> int:
 
 
 def write_xlsx(table: Table, path: Path) -> int:
-    from openpyxl import Workbook
-    from openpyxl.utils import get_column_letter
+    from xlsxwriter import Workbook  # type: ignore[import-untyped]
+    from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped]
 
     if not sum(block.rows for block in _within_a_sheet(table)):  # quick, beside writing them
         return 0
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet(table.name)
-    sheet.freeze_panes = "A2"
-    for number, column in enumerate(table.columns, 1):
-        wide = column.endswith("_utc") or column in ("band", "point")
-        sheet.column_dimensions[get_column_letter(number)].width = 24 if wide else max(len(column) + 2, 12)
-    rows = 0
-    try:
-        sheet.append(table.columns)
-        for block in _within_a_sheet(table):
-            head = table.head(block)
-            for _, *tail in zip(range(block.rows), *map(_numbers, block.arrays), strict=True):
-                sheet.append([*(_xlsx_cell(sheet, cell) for cell in head), *tail])
-            rows += block.rows
-    finally:
-        workbook.save(path)  # which also removes openpyxl's own temporary file
-    return rows
+    with TemporaryDirectory(prefix="emf-") as folder:
+        options = {"constant_memory": True, "tmpdir": folder, "default_date_format": _XLSX_TIME}
+        try:
+            with Workbook(str(path), options) as workbook:
+                return _fill(workbook.add_worksheet(table.name), table)
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError that it wraps
 
 
 WRITERS: dict[str, Callable[[Table, Path], int]] = {
@@ -125,21 +117,34 @@ def _csv_cell(cell: Cell) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _xlsx_cell(sheet: Any, cell: Cell) -> Any:
-    from openpyxl.cell import WriteOnlyCell
+def _fill(sheet: Any, table: Table) -> int:
+    sheet.freeze_panes(1, 0)
+    for place, column in enumerate(table.columns):
+        wide = column.endswith("_utc") or column in ("band", "point")
+        sheet.set_column(place, place, 24 if wide else max(len(column) + 2, 12))
+        sheet.write_string(0, place, column)
+    row = 0
+    for block in _within_a_sheet(table):
+        cells = enumerate(table.head(block))
+        head = [(place, *_xlsx_cell(sheet, cell)) for place, cell in cells if cell not in (None, "")]
+        first = len(table.columns) - len(block.arrays)
+        for _, *tail in zip(range(block.rows), *map(_numbers, block.arrays), strict=True):
+            row += 1
+            for place, write, value in head:
+                write(row, place, value)
+            for place, number in enumerate(tail, first):
+                if number is not None:
+                    sheet.write_number(row, place, number)
+    return row
 
+
+def _xlsx_cell(sheet: Any, cell: Cell) -> tuple[Callable[..., object], Cell]:
+    """The method that writes it as its own type, so that text is never a formula, and what to give that."""
     if isinstance(cell, datetime):
-        written = WriteOnlyCell(sheet, cell.replace(tzinfo=None))
-        written.number_format = "yyyy-mm-dd hh:mm:ss.000"
-        return written
-    if not isinstance(cell, str):
-        return cell
-    text = _NOT_IN_XML.sub(" ", cell)[:_XLSX_LETTERS]
-    if not text.startswith(("=", "#")):
-        return text or None
-    written = WriteOnlyCell(sheet, text)
-    written.data_type = "s"  # openpyxl would take it for a formula or an error
-    return written
+        return sheet.write_datetime, cell.replace(tzinfo=None)
+    if isinstance(cell, str):
+        return sheet.write_string, _NOT_IN_XML.sub(" ", cell)[:_XLSX_LETTERS]
+    return sheet.write_boolean if isinstance(cell, bool) else sheet.write_number, cell
 
 
 def _numbers(array: Floats) -> list[float | None]:

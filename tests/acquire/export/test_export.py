@@ -93,6 +93,25 @@ def test_users_text_stays_text(emf):
     ]
 
 
+def test_text_that_looks_like_a_sheets_own_markup_stays_text(emf):
+    text = "<r><t>a & b</t></r>"
+    emf("survey", files_setup({1: "100 MHz,2,V/m"}, point=f"notes = '{text}'"), "--out", "s.emf")
+    emf("export", "s.emf", "--what", "points", "--out", "p.xlsx")
+    row = dict(zip(*load_workbook("p.xlsx").active.values, strict=True))
+    assert (row["description"], row["skipped"], row["thermal_h_high"]) == (text, False, None)
+
+
+def test_a_run_that_is_exceeded_at_maximum_traffic_says_so(emf):
+    raised = '[[extrapolation]]\nband = "FM"\nsystem = "gsm"\ncarriers = 9'  # 12 V/m, over 11.2
+    setup = Path(live_setup(more=raised)).read_text(encoding="utf-8")
+    write("s.toml", setup.replace('"99 MHz"', '"99.8 MHz"').replace('"101 MHz"', '"100.2 MHz"'))
+    assert emf("run", "s.toml", "--duration", "7s", "--out", "r.emf").code == 3
+    for what in ("summaries", "points"):
+        emf("export", "r.emf", "--what", what, "--out", f"{what}.csv")
+        (row,) = rows(f"{what}.csv")
+        assert (row["verdict"], row["verdict_at_maximum_traffic"]) == ("compliant", "exceeded")
+
+
 def test_a_skipped_point_is_on_the_map_with_no_numbers(emf):
     emf(
         "survey",
