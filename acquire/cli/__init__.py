@@ -65,5 +65,8 @@ def main(arguments: list[str] | None = None) -> None:
         except EmfError as error:
             print(f"emf: {error}", file=sys.stderr)
             sys.exit(error.exit_code)
-        except KeyboardInterrupt:  # while the command was still being imported
+        except (KeyboardInterrupt, RuntimeError) as error:
+            # Ctrl-C during an import. Python 3.11 wraps one that comes while a class is being made.
+            if not isinstance(error.__cause__ or error, KeyboardInterrupt):
+                raise
             sys.exit(130)

@@ -13,6 +13,11 @@ if sys.platform == "linux":
         # Unlike the plain monotonic clock it counts a suspend, which then shows as the gap that it is.
         return time.clock_gettime(time.CLOCK_BOOTTIME)
 
+elif sys.platform == "darwin":
+
+    def _elapsed_s() -> float:
+        return time.clock_gettime(time.CLOCK_MONOTONIC)  # there this is the one that counts a suspend
+
 else:
     _elapsed_s = time.perf_counter
 
