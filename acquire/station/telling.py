@@ -14,7 +14,7 @@ from acquire.limits import ZoneLimits
 from acquire.records import format_utc
 from acquire.sources import Outcome, Source, assess_source, explained, segment_source
 from acquire.station.archive import Archive
-from acquire.station.records import Alarm, Totals
+from acquire.station.records import Alarm, AlarmKind, Totals
 from acquire.station.thinning import THINNED_KEY
 from acquire.store.describe import describe_run
 from acquire.store.reader import Segment
@@ -41,7 +41,7 @@ def period_document(archive: Archive, after_id: int = 0) -> dict[str, Any]:
     totals, segments = archive.period(after_id=after_id), _segments(archive)
     used = [segment for segment in segments if segment.id in totals.segments] or segments[-1:]
     results = [Evaluation(segment.method).assessor.result() for segment in used]
-    worst = _worst_bands(archive, totals, after_id)
+    worst, active = _worst_bands(archive, totals, after_id), archive.active_alarms()
     return {
         "format": 1,
         "verdict": totals.verdict.value,
@@ -52,7 +52,7 @@ def period_document(archive: Archive, after_id: int = 0) -> dict[str, Any]:
             {"name": band.name, "value": worst.get(band.name), **band.to_json()} for band in totals.bands
         ],
         "notes": _notes(archive, used, results),
-        "reasons": _reasons(totals),
+        "reasons": _reasons(totals, active),
         "left_out": [asdict(gap) for gap in results[-1].left_out],
         "station": archive.station_id,
         "start": format_utc(totals.start_utc_s) if totals.summaries else None,
@@ -65,7 +65,7 @@ def period_document(archive: Archive, after_id: int = 0) -> dict[str, Any]:
             if ends is not None
         },
         "alarms": [_alarm_json(alarm) for alarm in archive.alarms(after_id=after_id)],
-        "active_alarms": [_alarm_json(alarm) for alarm in archive.active_alarms()],
+        "active_alarms": [_alarm_json(alarm) for alarm in active],
     }
 
 
@@ -159,11 +159,14 @@ def _notes(archive: Archive, segments: list[Segment], results: list[Result]) -> 
     return list(dict.fromkeys(notes))
 
 
-def _reasons(totals: Totals) -> list[str]:
+def _reasons(totals: Totals, active: list[Alarm]) -> list[str]:
     if totals.verdict is Verdict.COMPLIANT:
         return []
     if totals.verdict is Verdict.EXCEEDED:
-        return [f"A sum was above 1 for {format_duration(totals.seconds[Verdict.EXCEEDED])}."]
+        lasted = format_duration(totals.seconds[Verdict.EXCEEDED])
+        if any(alarm.kind is AlarmKind.EXCEEDANCE for alarm in active):
+            return [f"A sum was above 1 for at least {lasted}, and its alarm has not cleared."]
+        return [f"A sum was above 1 for {lasted}."]
     if not totals.summaries:
         return ["There is no summary yet."]
     reasons = [

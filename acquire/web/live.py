@@ -34,7 +34,8 @@ class LiveFeed:
             silence = format_duration(round(age_s or 0.0))
             reasons = (f"Measuring has stalled: the last reading is {silence} old.", *reasons)
         elif state == "starting":
-            reasons = ("Waiting for the first reading.",)
+            # A station that has restarted still knows its last window.
+            reasons = ("Waiting for the first reading.", *(reasons if verdict is Verdict.EXCEEDED else ()))
         if state != "measuring" and verdict is Verdict.COMPLIANT:
             verdict = Verdict.INCONCLUSIVE
         sums = window.sums if window else dict.fromkeys(SUM_KEYS)

@@ -1,15 +1,21 @@
+import itertools
 import socket
 import sys
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import pytest
 
 from acquire.assess import Verdict
 from acquire.errors import BenchError
+from acquire.evaluation import Evaluation
+from acquire.fields import Reading, Spectrum
+from acquire.records import Visit
+from acquire.station.alarms import Board, Exposure
 from acquire.station.health import Health
 from acquire.station.watchdog import Watchdog
-from tests.support.setups import LTE, LTE_SHARE, analyzer, band, probe
+from tests.support.setups import LTE, LTE_SHARE, analyzer, band, planned, probe
 from tests.support.stations import burst, fault, turns
 
 WITH_PROBE = {
@@ -135,3 +141,20 @@ def test_a_hung_instrument_is_no_progress_and_a_retried_one_is(run):
     assert not stations[0]._health.is_progressing(400)
     run(100, prepare=stations.append, faults=[fault("outage", 150, 5000)])
     assert stations[1]._health.is_progressing(4000)
+
+
+def test_fast_sweeps_share_a_check_and_the_alarm_is_still_prompt(tmp_path, monkeypatch):
+    plan = planned(tmp_path, site={"averaging": "1 s"}, bands=[band(every="0.5 s")])
+    evaluation, alarms, checks = Evaluation(plan.method, plan.limits), [], []
+    board = Board((), itertools.count(1), lambda alarm, t_s: alarms.append((alarm.kind, t_s)))
+    exposure, glance = Exposure(board, evaluation, plan.setup.file.station), evaluation.assessor.glance
+    monkeypatch.setattr(evaluation.assessor, "glance", lambda: checks.append(1) or glance())
+    # Twice the limit of 0.55·√f, which is 4 in power, fills the window's allowance in 0.25 s.
+    field = Spectrum(
+        frequency_hz=np.array([950e6]), power=np.array([4 * 0.55**2 * 950]), resolves_carriers=True
+    )
+    for t_s in np.arange(0, 0.4, 0.002).tolist():
+        evaluation.assessor.add(Reading(band="900", t_s=t_s, field=field))
+        exposure.check(Visit(band="900", t_s=t_s, utc_s=t_s, sweeps=()))
+    assert len(checks) <= 20
+    assert 0.25 <= dict(alarms)["exceedance"] <= 0.275

@@ -35,6 +35,12 @@ def test_station_assess_and_inspect_tell_the_same_period(emf, tmp_path):
     )
 
 
+def test_an_exceedance_that_goes_on_is_not_told_as_over(emf, tmp_path):
+    setup = write_setup(tmp_path, sources=burst(0, 400), bands=BANDS)
+    ran = emf("station", setup, "--out", "a.emf", "--duration", "4min", "--json")
+    assert (ran.code, "has not cleared" in ran.json["reasons"][0]) == (3, True)
+
+
 def test_thinned_readings_cannot_comply_with_other_limits(emf, tmp_path):
     setup = write_setup(tmp_path, bands=BANDS, station={"keep_raw": "20 min"})
     assert emf("station", setup, "--out", "a.emf", "--duration", "40min").code == 0
