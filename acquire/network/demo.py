@@ -59,7 +59,8 @@ def local_network(stop: threading.Event) -> Iterator[tuple[Access, Location]]:
             stop.set()
 
         threading.Thread(target=watch, name="children", daemon=True).start()
-        stack.callback(lambda: [each.process.terminate() for each in stations])  # so that they end together
+        for each in stations:
+            stack.callback(each.process.terminate)  # all before any is waited for
         stack.callback(stop.set)
         yield broker.access(HUB_USER), Location(str(folder / "hub.sqlite"))
         if failed:

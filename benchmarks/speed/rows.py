@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from benchmarks.speed.job import Job
 
 SIZES = (1001, 10_001)
+_FULL = Job("product.run", traces=3000, untimed=2000, window_min=6)  # its windows are full when timing starts
+_LONG = replace(_FULL, untimed=47_000)
 UNITS = {
     "sweep_rate": "sweeps/s",
     "rate": "traces/s",
@@ -115,12 +117,11 @@ def _alarm() -> list[Row]:
 
 
 def _cost() -> list[Row]:
-    usual = Job("product.run", traces=3000, untimed=2000, window_min=6)
     return [
-        Row(f"Processor time per sweep, {work}", "cpu_us", job, usual, at_most=1.1, rounds=3)
+        Row(f"Processor time per sweep, {work}", "cpu_us", job, _FULL, at_most=1.1, rounds=3)
         for work, job in (
-            ("30 min window; 6 min", replace(usual, window_min=30)),
-            ("after 50,000 sweeps; after 5,000", replace(usual, untimed=47_000)),
+            ("30 min window; 6 min", replace(_FULL, window_min=30)),
+            ("after 50,000 sweeps; after 5,000", _LONG),
         )
     ]
 
@@ -140,6 +141,7 @@ def _disk() -> list[Row]:
 
 def _memory() -> list[Row]:
     usual = _product(SIZES[0])
+    crowded = replace(usual, traces=20_000)
     return [
         Row(
             f"Memory at 2,000 traces of {points:,} points; QCoDeS with its defaults",
@@ -151,14 +153,8 @@ def _memory() -> list[Row]:
         )
         for points in SIZES
     ] + [
-        Row(
-            "Memory at 20,000 traces; at 2,000",
-            "peak_mib",
-            replace(usual, traces=20_000),
-            usual,
-            at_most=1.1,
-            rounds=3,
-        )
+        Row("Memory after 50,000 sweeps; after 5,000", "peak_mib", _LONG, _FULL, at_most=1.1, rounds=3),
+        Row("Memory with 20,000 traces in one window; 2,000", "peak_mib", crowded, usual, rounds=3),
     ]
 
 

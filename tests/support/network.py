@@ -5,7 +5,6 @@ import random
 import threading
 import time
 from contextlib import contextmanager
-from dataclasses import replace
 
 from acquire.assess.result import Ends, Verdict
 from acquire.limits.model import SUM_KEYS
@@ -38,7 +37,7 @@ def made_up(plan, count, *, seed=0, first_id=1, end_s=None, alarm_every=50):
 
 def summary(plan, number, end_s, thermal_e, chance=random):
     verdict = Verdict.EXCEEDED if thermal_e > 1 else Verdict.COMPLIANT
-    band = BandSummary(name="", unit="V/m", mean=None, maximum=None, coverage=1.0, flags=())
+    usual = {"unit": "V/m", "coverage": 1.0, "flags": ()}
     return Summary(
         id=number,
         segment=1,
@@ -49,7 +48,7 @@ def summary(plan, number, end_s, thermal_e, chance=random):
         seconds={**dict.fromkeys(Verdict, 0.0), verdict: INTERVAL_S},
         sums={**dict.fromkeys(SUM_KEYS), "thermal_e": Ends(low=thermal_e, high=thermal_e)},
         bands=tuple(
-            replace(band, name=each.name, mean=chance.random(), maximum=1 + chance.random())
+            BandSummary(name=each.name, mean=chance.random(), maximum=1 + chance.random(), **usual)
             for each in plan.method.bands
         ),
     )
