@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from acquire.cli.choice_options import parse_choices
 from acquire.cli.common import duration_s
-from acquire.cli.file_options import parse_facts
 from acquire.cli.period_options import parse_period
 from acquire.errors import InputError
 from acquire.export.arrays import Spectra as Spectra
@@ -20,6 +19,7 @@ from acquire.export.readings import band_names
 from acquire.export.table import Selection
 from acquire.export.tables import open_table
 from acquire.files import Facts
+from acquire.files.options import parse_facts
 from acquire.limits import DEFAULT_SET, load_limits
 from acquire.limits.lookup import look_up
 from acquire.measure.bench import Bench

@@ -1,11 +1,11 @@
 """Joins a method's calibration to its assessor, for a live run or a station."""
 
 from acquire.assess import Assessor
+from acquire.calibrator import Calibrator
 from acquire.fields import Reading
 from acquire.limits import ZoneLimits, parse_limits
 from acquire.method import Method
 from acquire.records import Item, Tick, Visit
-from acquire.spectra.visits import Calibrator
 
 
 class Evaluation:

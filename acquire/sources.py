@@ -8,6 +8,7 @@ from typing import Any
 from acquire.assess import Policy, Result, Verdict, assess_recording, explain
 from acquire.assess.extrapolation import Extrapolation, extrapolate
 from acquire.assess.uncertainty import Budget
+from acquire.calibrator import Calibrator
 from acquire.errors import InputError
 from acquire.fields import Reading, Recording
 from acquire.files import Facts, read_files
@@ -17,7 +18,6 @@ from acquire.plan.instruments import budget_of
 from acquire.plan.planner import limits_of, policy_of, site_of
 from acquire.records import format_utc
 from acquire.setup.reading import Setup
-from acquire.spectra.visits import Calibrator
 from acquire.store.reader import Segment, StoredRun
 from acquire.store.schema import is_stored_run
 from acquire.units import format_duration

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from acquire.calibrator import Calibrator
 from acquire.check.findings import BandFinding, InstrumentFinding, enter_field, enter_overload
 from acquire.fields import BandKind
 from acquire.measure.bench import Bench
 from acquire.plan.model import PlannedBand
 from acquire.records import Visit
-from acquire.spectra.visits import Calibrator
 from drivers.errors import InstrumentError
 from drivers.interfaces import AnalyzerSpec
 from drivers.readings import SweepRequest

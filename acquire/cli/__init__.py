@@ -1,7 +1,6 @@
 """The `emf` command. Each module in `commands` holds one command, and imports what is heavy when it runs."""
 
 import importlib
-import importlib.util
 import io
 import sys
 from typing import Annotated
@@ -49,8 +48,7 @@ def build_app(arguments: list[str]) -> typer.Typer:
         """Measure E and H fields and assess human exposure."""
 
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        if importlib.util.find_spec(f"acquire.cli.commands.{name}"):
-            app.command(name)(importlib.import_module(f"acquire.cli.commands.{name}").command)
+        app.command(name)(importlib.import_module(f"acquire.cli.commands.{name}").command)
     return app
 
 

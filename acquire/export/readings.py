@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acquire.calibrator import Calibrator
 from acquire.export.table import Block, Cell, Selection, moment
 from acquire.fields import Band, Bound, Level, Pulse, Recording, Series, Spectrum
 from acquire.quantities import Floats
 from acquire.records import AXES, Sweep, Visit
-from acquire.spectra.visits import Calibrator
 from acquire.store.reader import Segment, StoredRun
 from acquire.survey.model import Entry
 from acquire.survey.store import attached_recording, read_entries

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from acquire.errors import InputError
 from acquire.files.numbers import Numbers, is_missing
 from acquire.files.rows import SPACES, Columns, Row, split_rows
-from acquire.files.text import read_blocks
 from acquire.quantities import Floats
+from acquire.text import read_blocks
 
 Ints = NDArray[np.int64]
 Key = TypeVar("Key", bound=Hashable)

@@ -17,9 +17,9 @@ from acquire.files.headings import Heading, Role
 from acquire.files.networks import Points
 from acquire.files.numbers import Numbers
 from acquire.files.rows import Columns, Row, Sheet, located, open_sheet
-from acquire.files.text import SMALL_FILE_BYTES, require_file
 from acquire.quantities import MU0_UT_PER_A_M, Z0_OHM
 from acquire.spectra.corrections import Table
+from acquire.text import SMALL_FILE_BYTES, require_file
 from acquire.units import FREQUENCY_UNITS, format_frequency, parse_frequency, quoted, split_quantity, unit_key
 
 # For each unit of antenna factor: its field, and what to add for dB/m or dB(S/m).

@@ -11,10 +11,10 @@ from acquire.files import curves, expom, grids, logs, monitors, readings, wavefo
 from acquire.files.base import Description, Format, Source
 from acquire.files.facts import Facts
 from acquire.files.merging import merge
-from acquire.files.text import read_lines
 from acquire.files.traces import aim_tti, anritsu, keysight, plain, rigol, rohde_schwarz, sdr
 from acquire.files.traces.format import TraceFormat, read_traces
 from acquire.files.workbooks import is_workbook, workbook_rows
+from acquire.text import read_lines
 
 MOST_FILES = 1000
 _HEAD_LINES = 200

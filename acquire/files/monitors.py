@@ -15,9 +15,9 @@ from acquire.files.levels import column_unit, read_levels, stated_bound
 from acquire.files.logs import ProbeLog, probe_channel, probe_format
 from acquire.files.numbers import Numbers
 from acquire.files.rows import Row, located
-from acquire.files.text import read_lines
 from acquire.files.timeline import Channel, Log, Rows, timed_rows
 from acquire.files.times import Clock, date_order, stated_zone
+from acquire.text import read_lines
 from acquire.units import parse_frequency, quoted, split_quantity
 
 # The total comes first, then any sub-bands or axes, the unit, sensors and a GPS sentence.

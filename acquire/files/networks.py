@@ -7,7 +7,7 @@ from pathlib import Path
 from acquire.errors import InputError
 from acquire.files.numbers import Numbers
 from acquire.files.rows import Sheet, located
-from acquire.files.text import read_text
+from acquire.text import read_text
 from acquire.units import FREQUENCY_UNITS, parse_frequency, unit_key
 
 Points = list[tuple[float, float]]  # Hz and dB

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from acquire.errors import InputError
 from acquire.files.headings import Heading, Role, is_unit, parse_heading
 from acquire.files.numbers import Numbers, is_number
-from acquire.files.text import read_lines
 from acquire.files.workbooks import is_workbook, workbook_rows
+from acquire.text import read_lines
 from acquire.units import quoted
 
 SPACES = " "

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from acquire.errors import InputError
-from acquire.files.text import first_bytes
+from acquire.text import first_bytes
 from acquire.units import quoted
 
 UNPACKED_BYTES = 500 * 10**6

@@ -8,6 +8,7 @@ from acquire.errors import InputError
 from acquire.limits.entries import suggestion
 from acquire.limits.model import LimitSet, ZoneLimits
 from acquire.limits.parse import parse_limits, variant_names
+from acquire.text import read_text
 from acquire.units import quoted
 
 DEFAULT_SET = "hr-2014"
@@ -28,8 +29,6 @@ def load_limits(name_or_path: str, base: Path | None = None) -> LimitSet:
             f"There is no limit set {quoted(name_or_path)}. {suggestion(name_or_path, shipped_names())} "
             "Or give the path of a .toml file."
         )
-    from acquire.files.text import read_text
-
     return parse_limits(read_text(path), str(path))
 
 

@@ -20,7 +20,7 @@ from drivers.readings import Axis
 if TYPE_CHECKING:
     from pyvisa import ResourceManager
 
-    from sim.bench import Bench as SimulatedBench
+    from acquire.measure.simulation import SimulatedBench
 
 
 def runs_virtually(plan: Plan, real_time: bool = False) -> bool:

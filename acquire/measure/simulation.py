@@ -14,6 +14,8 @@ from sim.bench import Bench
 from sim.scene import SceneError, load_scene
 from sim.wiring import Antenna, Curve, Wiring
 
+SimulatedBench = Bench
+
 
 def simulate(plan: Plan, scene: str, clocks: Mapping[str, Clock]) -> Bench:
     wirings = [

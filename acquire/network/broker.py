@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from acquire.errors import EmfError, InputError
-from acquire.files.text import read_text
 from acquire.network.extras import require
 from acquire.network.messages import Message
 from acquire.setup.reading import at
 from acquire.setup.uplink import PASSWORD_VARIABLE, Address
+from acquire.text import read_text
 
 if TYPE_CHECKING:
     from paho.mqtt.client import MQTTMessageInfo

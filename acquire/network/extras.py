@@ -10,5 +10,6 @@ def require(module: str, package: str) -> None:
         importlib.import_module(module)
     except ImportError:
         raise InputError(
-            f'A network needs the package {package}. Install it with: pip install "emfacquire[network]"'
+            f"A network needs the package {package}. Install the extra with: "
+            'pip install ".[network]", in a clone of emfacquire.'
         ) from None

@@ -6,7 +6,6 @@ from dataclasses import replace
 from acquire import shipped
 from acquire.errors import InputError
 from acquire.fields import Band, BandKind
-from acquire.files.text import read_text
 from acquire.plan.captures import plan_captures
 from acquire.plan.instruments import require_instrument
 from acquire.plan.model import Part, PlannedBand, PlannedInstrument
@@ -16,6 +15,7 @@ from acquire.quantities import Quantity
 from acquire.setup.model import BandPlan, BandSection
 from acquire.setup.reading import Setup, at, parse_model
 from acquire.setup.types import suggestion
+from acquire.text import read_text
 from acquire.units import format_frequency, quoted
 from drivers.interfaces import AnalyzerSpec, DigitizerSpec, ProbeSpec, SwitchSpec
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from acquire.errors import InputError
-from acquire.files.text import read_text
 from acquire.setup.model import SetupFile, SimulationSection
+from acquire.text import read_text
 from acquire.units import quoted
 
 if TYPE_CHECKING:

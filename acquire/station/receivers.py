@@ -19,11 +19,11 @@ from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from acquire.assess.wording import printable
 from acquire.errors import InputError
-from acquire.files.text import read_text
 from acquire.records import format_utc
 from acquire.setup.reading import Setup, at
 from acquire.setup.station import EmailSection, Secret, WebhookSection
 from acquire.station.records import Alarm
+from acquire.text import read_text
 from acquire.version import VERSION
 
 _TIMEOUT_S = 20.0

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acquire.assess import assess_recording
-from acquire.cli.file_options import parse_facts
 from acquire.errors import InputError
 from acquire.files import read_files
-from acquire.files.text import require_file
+from acquire.files.options import parse_facts
 from acquire.limits import ZoneLimits
 from acquire.plan.instruments import budget_of
 from acquire.plan.model import Plan
@@ -19,6 +18,7 @@ from acquire.setup.reading import Setup, at
 from acquire.sources import Source, with_budget
 from acquire.survey.carriers import RF_FROM_HZ
 from acquire.survey.model import Attachment, KeptFile, Outline, Place, Point
+from acquire.text import require_file
 from acquire.units import quoted
 
 RF_HEIGHTS_M = (1.1, 1.5, 1.7)

@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
-from acquire.cli.file_options import parse_facts
 from acquire.errors import InputError, StorageError
 from acquire.fields import Reading, Recording, Series
 from acquire.files import read_files
+from acquire.files.options import parse_facts
 from acquire.store.reader import StoredRun
 from acquire.store.writer import RunWriter
 from acquire.survey.model import Attachment, Entry, KeptFile, Outline, Place

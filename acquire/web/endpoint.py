@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from acquire.errors import InputError
-from acquire.files.text import read_text
 from acquire.setup.reading import Setup, at
 from acquire.setup.server import ServerSection
+from acquire.text import read_text
 from acquire.units import quoted
 
 _ADDRESS = re.compile(r"(?:(?:\[(?P<ipv6>[^\]]+)\]|(?P<host>[^:\s\[\]/]+))?:)?(?P<port>[0-9]{1,5})")

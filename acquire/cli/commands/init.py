@@ -20,7 +20,7 @@ def command(
     """Write a commented setup for your instruments."""
     from acquire.outputs import new_file
     from acquire.plan.examples import unfilled
-    from acquire.setup.template import setup_text
+    from acquire.plan.template import setup_text
     from acquire.terminal.parts import plain, print_list
 
     text, screen = setup_text(names), console()

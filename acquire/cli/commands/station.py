@@ -56,8 +56,8 @@ def command(
         for warning in plan.warnings:
             _log.warning("Warning: %s", warning)
         if endpoint is not None:
-            from acquire.station.history import StationHistory
             from acquire.web.server import serving
+            from acquire.web.station import StationHistory
             from acquire.web.watcher import PageWatcher
 
             page, history = PageWatcher(plan.method, plan.limits), StationHistory(out, station)

@@ -34,12 +34,12 @@ def command(
 ) -> None:
     """Measure the points of a site one by one, or resume doing so."""
     from acquire.choices import Choices
+    from acquire.cli.guide import Guide
     from acquire.cli.surveys import finish_survey
     from acquire.setup.reading import read_setup
     from acquire.survey.journal import open_journal, prepare_for
     from acquire.survey.walk import Orders, checked, walk
     from acquire.terminal.parts import plain
-    from acquire.terminal.survey import Guide
 
     pause_s = option_value("--pause", parse_duration, pause) or 0.0
     if pause_s > _LONGEST_PAUSE_S:

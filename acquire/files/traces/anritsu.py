@@ -8,11 +8,11 @@ import numpy as np
 from acquire.errors import InputError
 from acquire.files.base import Source
 from acquire.files.rows import Row
-from acquire.files.text import read_text
 from acquire.files.traces.blocks import SAVE_AGAIN, Block, starts_any, trace_number
 from acquire.files.traces.format import trace_format
 from acquire.files.traces.model import SavedTrace
 from acquire.files.traces.settings import Settings, frequency_scale, noise_bandwidth_factor
+from acquire.text import read_text
 from acquire.units import quoted
 
 _SECTION = re.compile(r"# Begin (TRACE [A-F]) (Setup|Data)", re.IGNORECASE)

@@ -11,9 +11,9 @@ from acquire.errors import InputError
 from acquire.files.base import Source
 from acquire.files.numbers import is_missing, is_number
 from acquire.files.rows import Row
-from acquire.files.text import SMALL_FILE_BYTES, require_file
 from acquire.files.traces.settings import Settings
 from acquire.quantities import Floats
+from acquire.text import SMALL_FILE_BYTES, require_file
 from acquire.units import format_frequency, quoted
 
 MOST_TRACES = 1000

@@ -13,7 +13,6 @@ from acquire.files.headings import Heading, Role, is_field_unit, parse_heading, 
 from acquire.files.levels import AXES
 from acquire.files.numbers import Numbers, is_missing, is_number
 from acquire.files.rows import Columns, Row, located
-from acquire.files.text import SMALL_FILE_BYTES, require_file
 from acquire.files.traces import axis
 from acquire.files.traces.blocks import in_hertz, small_rows, trace_number, without_sentinels
 from acquire.files.traces.format import trace_format
@@ -21,6 +20,7 @@ from acquire.files.traces.model import SavedTrace
 from acquire.files.traces.settings import with_detection
 from acquire.files.traces.sweeps import timed, timed_rows
 from acquire.quantities import Floats
+from acquire.text import SMALL_FILE_BYTES, require_file
 from acquire.units import FREQUENCY_UNITS, quoted, split_quantity, unit_key
 
 _LEVEL_ROLES = (Role.VALUE, *AXES)

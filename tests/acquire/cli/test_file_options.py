@@ -6,9 +6,10 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from acquire.cli.file_options import parse_facts, with_facts
+from acquire.cli.file_options import with_facts
 from acquire.errors import InputError
 from acquire.files import Facts
+from acquire.files.options import parse_facts
 from drivers.readings import Detector
 
 

@@ -3,8 +3,9 @@ import math
 import numpy as np
 import pytest
 
+from acquire import text
 from acquire.fields import BandKind
-from acquire.files import describe_file, text, timeline
+from acquire.files import describe_file, timeline
 from tests.support.tables import EXPOM, MONITEM, NARDA, RF, read, refusal, series, utc
 
 START = utc(2026, 4, 3, 8)

@@ -4,8 +4,8 @@ import zipfile
 import openpyxl
 import pytest
 
+from acquire import text
 from acquire.errors import InputError
-from acquire.files import text
 from acquire.files.rows import open_sheet
 from tests.support.tables import RF, levels, read, refusal, series, utc
 

@@ -123,7 +123,7 @@ def test_a_failing_database_does_not_tell_its_password(emf, postgres, monkeypatc
 def test_a_missing_client_says_how_to_install_it(emf, monkeypatch, module):
     monkeypatch.setitem(sys.modules, module, None)
     outcome = emf("hub", "--broker", NOWHERE, "--database", "postgresql://emf@127.0.0.1:1/emf")
-    assert (outcome.code, 'pip install "emfacquire[network]"' in outcome.err) == (2, True)
+    assert (outcome.code, 'pip install ".[network]"' in outcome.err) == (2, True)
 
 
 def test_the_demo_says_that_mosquitto_is_absent(emf, monkeypatch):

@@ -27,10 +27,12 @@ ALL_PHRASES = (
     "acquire/survey/spatial.py",
 )
 WHOLE_SENTENCES = (
+    "acquire/calibrator.py",
     "acquire/sources.py",
+    "acquire/text.py",
     "acquire/plan/bands.py",
     "acquire/spectra/*.py",
-    "acquire/files/**/*.py",
+    "acquire/files/**/[!o]*.py",  # options.py holds help texts
     "acquire/survey/results.py",
     "drivers/**/*.py",
 )

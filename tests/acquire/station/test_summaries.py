@@ -7,9 +7,9 @@ import pytest
 from acquire.assess import Verdict
 from acquire.records import EventKind
 from acquire.station.archive import Archive
-from acquire.station.history import StationHistory
 from acquire.station.opening import open_station
 from acquire.station.records import Alarm, Summary
+from acquire.web.station import StationHistory
 from acquire.web.timeline import timeline
 from tests.support.setups import LTE_SHARE, band, planned
 from tests.support.stations import burst, fault

@@ -1,7 +1,7 @@
 import pytest
 
-from acquire.cli.file_options import parse_facts
 from acquire.files import read_files
+from acquire.files.options import parse_facts
 from tests.support.trace_files import ANTENNA
 
 

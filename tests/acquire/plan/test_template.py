@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from acquire import shipped
-from acquire.setup.template import setup_text
+from acquire.plan.template import setup_text
 from tests.support.families import BUILT_IN, MEASURING
 from tests.support.replay import replay
 from tests.support.setups import ANTENNA_E
