@@ -6,7 +6,7 @@ Any failure closes the link, so that a late reply can never answer a later query
 import contextlib
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -54,6 +54,23 @@ def _release(resource: Any) -> None:
     library._ignore_warning_in_session.pop(session, None)
 
 
+class _Exchange:
+    """Not a generator, which would cost more than the rest of a short read: exchanges nest several deep."""
+
+    def __init__(self, lock: "threading.RLock", fail: Callable[[BaseException], None]) -> None:
+        self._lock, self._fail = lock, fail
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        try:
+            if error is not None:
+                self._fail(error)
+        finally:
+            self._lock.release()
+
+
 class Link:
     """Each write starts a deadline of the connection's timeout plus `extra_s`, for all reads that follow it.
 
@@ -75,6 +92,7 @@ class Link:
         self._serial = serial
         self._max_reply_bytes = max_reply_bytes
         self._lock = threading.RLock()
+        self._exchange = _Exchange(self._lock, self._fail)
         self._resource: Any = None
         self._port: Port | None = None
         self._buffer = bytearray()
@@ -108,19 +126,9 @@ class Link:
                 with contextlib.suppress(Exception):
                     _release(resource)
 
-    @contextlib.contextmanager
-    def exchange(self) -> Iterator[None]:
+    def exchange(self) -> contextlib.AbstractContextManager[None]:
         """Holds the lock over several calls. Any error inside closes the link, as an InstrumentError."""
-        with self._lock:
-            try:
-                yield
-            except BaseException as error:
-                if isinstance(error, InstrumentError) or not isinstance(error, Exception):
-                    self._abandon(error)
-                    raise
-                cause = str(error) or type(error).__name__
-                self._abandon(error)
-                raise LinkError(f"{self._connection.resource}: {cause}") from error
+        return self._exchange
 
     def broken(self, cause: str) -> LinkError:
         """Closes the link, and gives the error to raise for a reply that makes no sense."""
@@ -273,6 +281,11 @@ class Link:
         if self._port is None:
             raise LinkError(f"{self._connection.resource}: the link is closed; connect again")
         return self._port
+
+    def _fail(self, error: BaseException) -> None:
+        self._abandon(error)
+        if isinstance(error, Exception) and not isinstance(error, InstrumentError):
+            raise LinkError(f"{self._connection.resource}: {str(error) or type(error).__name__}") from error
 
     def _abandon(self, error: BaseException) -> None:
         if self._resource is not None:

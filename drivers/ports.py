@@ -6,6 +6,7 @@ timeout. For those two the link therefore reads from the object that pyvisa-py o
 
 import contextlib
 import math
+import selectors
 import socket
 import threading
 import time
@@ -21,9 +22,12 @@ _CHUNK_BYTES = 1 << 16
 _UNASKED_BYTES = 64
 _LONGEST_MS = 2**32 - 2
 _POLL_S = 0.02
+_LONGEST_POLL_S = 2e6  # its milliseconds must fit 31 bits
 _OPENING_GRACE_S = 1.0
 _PARITIES = {"N": constants.Parity.none, "O": constants.Parity.odd, "E": constants.Parity.even}
 _STOP_BITS = {"1": constants.StopBits.one, "2": constants.StopBits.two}
+# Neither has a handle of its own to close. Windows has only the second.
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
 
 class Port(Protocol):
@@ -39,12 +43,13 @@ class Port(Protocol):
         """Discard the replies of an earlier session. False if the caller has to read them away."""
 
 
-@dataclass
 class SocketPort:
-    """The socket blocks only during a wait, so that few system calls stand between a trace and a trigger."""
+    """The socket does not block, so that few system calls stand between a trace and the next trigger."""
 
-    connection: socket.socket
-    timeout_s: float
+    def __init__(self, connection: socket.socket, timeout_s: float) -> None:
+        self.connection, self.timeout_s = connection, timeout_s
+        self._selector = _Selector()
+        self._selector.register(connection, selectors.EVENT_READ)
 
     def send(self, data: bytes) -> None:
         with contextlib.suppress(BlockingIOError):
@@ -55,15 +60,12 @@ class SocketPort:
             self.connection.setblocking(False)
 
     def receive(self, count: int, end: int | None, wait_s: float) -> bytes:
-        self.connection.settimeout(wait_s)
-        data = self.unasked()
-        self.connection.setblocking(False)
-        return data
+        return self.unasked() if self._selector.select(min(wait_s, _LONGEST_POLL_S)) else b""
 
     def unasked(self) -> bytes:
         try:
             data = self.connection.recv(_CHUNK_BYTES)
-        except (TimeoutError, BlockingIOError):
+        except BlockingIOError:
             return b""
         if not data:
             raise ConnectionError("the instrument closed the connection")
