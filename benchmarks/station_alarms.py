@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from acquire.cli.common import short_collections
 from acquire.measure.simulation import served
 from acquire.plan.model import Plan
 from acquire.records import Visit
@@ -40,7 +41,7 @@ def delays_ms(folder: Path, resource: str, seconds: float) -> list[tuple[float, 
         if isinstance(item, Visit):
             found.append((1e3 * (station.bench.now_s() - item.t_s), 1e3 * time.thread_time()))
 
-    with open_station(plan, folder / "alarms.emf") as station:
+    with open_station(plan, folder / "alarms.emf") as station, short_collections():
         station.run(seconds, watchers=[timer])
     return found
 

@@ -1,6 +1,7 @@
 """Options and output that the commands share."""
 
 import functools
+import gc
 import inspect
 import json
 import logging
@@ -90,6 +91,16 @@ def stop_on_signal() -> Iterator[threading.Event]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def short_collections() -> Iterator[None]:
+    """A full garbage collection stops all threads for tens of milliseconds, unless it skips the imports."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 @contextmanager

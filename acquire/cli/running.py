@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from acquire.cli.common import console, stop_on_signal
+from acquire.cli.common import console, short_collections, stop_on_signal
 from acquire.errors import InputError
 from acquire.measure.bench import Bench, runs_virtually
 from acquire.measure.clock import RealTime, Timebase, VirtualTime
@@ -48,6 +48,7 @@ def run_watched(
         _page(plan, endpoint) as page,
         open_bench(plan, real_time=real_time, timebase=pace.timebase if pace else None) as bench,
         LiveView(console(stderr=True), plan.method.site.name, duration_s) as view,
+        short_collections(),
     ):
 
         def turn(axis: Axis) -> None:

@@ -20,7 +20,8 @@ from acquire.records import Event, Item
 from acquire.terminal.parts import amount, new_table, plain, verdict_text
 from acquire.units import format_duration
 
-_REDRAW_S = 0.25
+_SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 2.0  # between redraws
+_PAUSE_PER_REDRAW = 100  # so that drawing takes about 1 % of the time, on a slow computer too
 # A redraw holds the interpreter for milliseconds, so the instrument's thread starts its next sweep first.
 _GIVE_WAY_S = 0.002
 _LINES_PER_WINDOW = 12
@@ -38,6 +39,7 @@ class LiveView:
             Live(console=console, auto_refresh=False, transient=True) if console.is_terminal else None
         )
         self._shown_at_s = -math.inf  # by the real clock
+        self._pause_s = _SHORTEST_PAUSE_S
         self._line_at_s: float | None = None  # by the run's
         self._exceeded = False
 
@@ -62,10 +64,13 @@ class LiveView:
         assessor, now_s = evaluation.assessor, time.monotonic()
         elapsed_s = 0.0 if assessor.started_s is None else item.t_s - assessor.started_s
         if self._live:
-            if now_s - self._shown_at_s >= _REDRAW_S:
+            if now_s - self._shown_at_s >= self._pause_s:
                 self._shown_at_s = now_s
                 time.sleep(_GIVE_WAY_S)
+                began_s = time.thread_time()
                 self._live.update(self._view(assessor.status(), elapsed_s), refresh=True)
+                pause_s = _PAUSE_PER_REDRAW * (time.thread_time() - began_s)
+                self._pause_s = min(max(pause_s, _SHORTEST_PAUSE_S), _LONGEST_PAUSE_S)
         elif evaluation.latest and self._line_is_due(item.t_s, assessor.window_s, elapsed_s, now_s):
             self._shown_at_s, self._line_at_s = now_s, item.t_s
             self._say(_line(assessor.status(), elapsed_s))

@@ -12,6 +12,7 @@ from acquire.cli.common import (
     SetupPath,
     duration_s,
     logging_to_stderr,
+    short_collections,
     stop_on_signal,
 )
 from acquire.web.option import Serve
@@ -69,6 +70,7 @@ def command(
         if seconds is None and station.bench.timebase.virtual:
             _log.warning("This simulation races ahead of the clock. Add --duration or --real-time.")
         _log.info("Measuring into %s.%s", out, "" if seconds else " Ctrl-C stops the station.")
-        station.run(seconds, stop, watchers)
+        with short_collections():
+            station.run(seconds, stop, watchers)
     with Archive(out) as archive:
         finish_period(period_document(archive, after_id=station.first_id - 1), as_json=as_json)
