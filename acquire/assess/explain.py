@@ -88,6 +88,8 @@ def _share_lines(
     how = ""
     if total.rule == "power" and band.window_s:
         how = f", {'mean' if band.quantity.is_power else 'RMS'} over {format_duration(band.window_s)}"
+        if band.coverage is not None and band.coverage < 0.995:
+            how += f", of which readings fill {100 * band.coverage:.0f} %"
     yield f"Value: {share.field:.5g} {band.unit}{' during the pulse' * (band.kind is BandKind.PULSED)}{how}"
     yield from _limit_lines(band, quantity, total, limits)
     yield from _ratio_lines(band, share, quantity, total, result)

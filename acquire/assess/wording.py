@@ -80,6 +80,7 @@ def doubts(
 
 
 def _open_ends(judge: Judge, tally: Tally, flags: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    probes: dict[str, None] = {}
     for adder, high, worst in zip(judge.adders, tally.decided_high.tolist(), tally.high, strict=True):
         if high <= LIMIT:
             continue
@@ -90,6 +91,8 @@ def _open_ends(judge: Judge, tally: Tally, flags: Mapping[str, Sequence[str]]) -
             wide = term.low_factor < term.high_factor and not math.isinf(high)
             for cause in [*flags[lane.band.name], *["one number for a range of frequencies"] * wide]:
                 causes[cause].append(lane.band.name)
+            if wide and lane.band.kind is BandKind.BROADBAND:
+                probes[lane.band.name] = None
         why = "; ".join(f"{cause} ({listed(names)})" for cause, names in causes.items())
         rule = " with the uncertainty added" if judge.shift != AS_READ else ""
         claim = (
@@ -98,6 +101,8 @@ def _open_ends(judge: Judge, tally: Tally, flags: Mapping[str, Sequence[str]]) -
             else f"may be as high as {_amount(high, adder.total)}{rule}"
         )
         yield f"{sum_name(adder.total)} {claim}{': ' if why else ''}{why}."
+    if probes:
+        yield f"Selective bands across the range of {listed(list(probes))} would narrow this."
 
 
 def late_start(waited_s: float, window_s: float) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A table as a file. Each writer streams, and returns how many rows it wrote."""
 
 import json
+import logging
 import math
 import re
 from collections.abc import Callable, Iterator
@@ -16,12 +17,15 @@ from acquire.quantities import Floats
 from acquire.records import format_utc
 
 XLSX_ROWS = 1_048_576  # of a sheet, its heading included
+_SLOW_XLSX_ROWS = 200_000
 _XLSX_LETTERS = 32_767
 _XLSX_TIME = "yyyy-mm-dd hh:mm:ss.000"
 # Also after a semicolon or a line's end, where a spreadsheet set to another separator starts a cell.
 _FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])')
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+_log = logging.getLogger(__name__)
 
 
 def write_csv(table: Table, path: Path) -> int:
@@ -69,8 +73,12 @@ def write_xlsx(table: Table, path: Path) -> int:
     from xlsxwriter import Workbook  # type: ignore[import-untyped]
     from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped]
 
-    if not sum(block.rows for block in _within_a_sheet(table)):  # quick, beside writing them
+    if not (rows := sum(block.rows for block in _within_a_sheet(table))):  # quick, beside writing them
         return 0
+    if rows > _SLOW_XLSX_ROWS:
+        _log.warning(
+            "%s rows can take minutes as XLSX. CSV, or --what readings, is much faster.", f"{rows:,}"
+        )
     with TemporaryDirectory(prefix="emf-") as folder:
         options = {"constant_memory": True, "tmpdir": folder, "default_date_format": _XLSX_TIME}
         try:
