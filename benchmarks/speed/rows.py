@@ -7,6 +7,7 @@ from benchmarks.speed.job import Job
 SIZES = (1001, 10_001)
 _FULL = Job("product.run", traces=3000, untimed=2000, window_min=6)  # its windows are full when timing starts
 _LONG = replace(_FULL, untimed=47_000)
+_MANY = 11  # rounds, where two runs of one short job differ by more than the target allows
 UNITS = {
     "sweep_rate": "sweeps/s",
     "rate": "traces/s",
@@ -14,7 +15,7 @@ UNITS = {
     "p99_ms": "ms",
     "ms": "ms",
     "peak_mib": "MiB",
-    "bytes_per_point": "bytes",
+    "bytes_per_point": "B",
 }
 
 
@@ -111,14 +112,14 @@ def _alarm() -> list[Row]:
     alarms = Job("product.alarms", traces=100, sweep_s=0.1, level_dbm=10.0)
     near = Job("product.near_alarms", 300, 20, sweep_s=0.1, bands=20, level_dbm=-52.0, payload="bursts")
     return [
-        Row(f"Last byte to {what}, 99th percentile; the sweep", "p99_ms", job, 100.0, at_most=0.05, rounds=1)
+        Row(f"Last byte to {what}, 99th percentile; the sweep", "p99_ms", job, 100.0, at_most=0.05, rounds=3)
         for what, job in (("the alarm", alarms), ("the verdict, 20 bands with peaks over the limit", near))
     ]
 
 
 def _cost() -> list[Row]:
     return [
-        Row(f"Processor time per sweep, {work}", "cpu_us", job, _FULL, at_most=1.1, rounds=3)
+        Row(f"Processor time per sweep, {work}", "cpu_us", job, _FULL, at_most=1.1, rounds=_MANY)
         for work, job in (
             ("30 min window; 6 min", replace(_FULL, window_min=30)),
             ("after 50,000 sweeps; after 5,000", _LONG),
@@ -173,7 +174,7 @@ def _stored() -> list[Row]:
 
 def _limits() -> list[Row]:
     work = "`emf limits`; importing numpy and pyvisa"
-    return [Row(work, "ms", Job("start_up.limits"), Job("start_up.imports"), at_most=2, rounds=11)]
+    return [Row(work, "ms", Job("start_up.limits"), Job("start_up.imports"), at_most=2, rounds=_MANY)]
 
 
 GROUPS = {
