@@ -145,6 +145,7 @@ def method_notes(judge: Judge, limits: ZoneLimits, policy: Policy) -> Iterator[s
             "A broadband probe is not added to the bands that it covers. What it reads beyond them, allowing "
             f"{policy.probe_tolerance_db:g} dB, joins the upper ends."
         )
+    yield from _sums_without_bands(judge)
     if len({lane.frequencies for lane in lanes}) < len(
         {(lane.frequencies, lane.band.name) for lane in lanes}
     ):
@@ -161,6 +162,17 @@ def method_notes(judge: Judge, limits: ZoneLimits, policy: Policy) -> Iterator[s
     used = dict.fromkeys((term.quantity, lane.band.start_hz, lane.band.stop_hz) for lane, term in parts)
     for quantity, start_hz, stop_hz in used:
         yield from limits.notes(quantity, start_hz, stop_hz)
+
+
+def _sums_without_bands(judge: Judge) -> Iterator[str]:
+    """Such a sum can read 0, which must not pass for a measured zero."""
+    checking = {probe.band.name for probe in judge.probes if probe.checks}
+    for adder in judge.adders:
+        if all(lane.band.name in checking for lane, _ in adder.parts):
+            yield (
+                f"No selective band enters {sum_name(adder.total)}. It holds only what a probe reads beyond "
+                "the bands, and misses a field within the allowed disagreement."
+            )
 
 
 def left_out(lanes: Sequence[Lane], limits: ZoneLimits) -> Iterator[LeftOut]:

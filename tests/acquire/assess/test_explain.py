@@ -1,6 +1,6 @@
 from acquire.assess import explain
 from acquire.fields import Pulse
-from tests.support.assessing import SENSITIVE, lines, once, value
+from tests.support.assessing import SENSITIVE, band, fed, lines, once, value
 
 
 def explained(fields, corrections=None):
@@ -21,6 +21,14 @@ def test_the_worked_sum_can_be_repeated_with_a_calculator():
     ]
     places = [text.index(step) for step in steps]
     assert places == sorted(places)
+
+
+def test_a_window_that_readings_do_not_fill_says_so():
+    def text(last_s):
+        return "\n".join(explain(fed({band(): 5}, range(last_s + 1)).result(), SENSITIVE, None))
+
+    assert "RMS over 6 min, of which readings fill 50 %" in text(180)
+    assert "readings fill" not in text(360)
 
 
 def test_probes_pulses_spectra_and_silent_bands_are_explained():

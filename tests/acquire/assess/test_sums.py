@@ -213,6 +213,27 @@ def test_a_probe_checks_the_bands_inside_its_range_and_is_not_added():
     assert [bool(once({**wide, probe: field}).bands[1].flags) for field in (2.0, 2.2)] == [True, False]
 
 
+def test_a_sum_that_only_a_checking_probe_enters_says_so():
+    def notes(fields):
+        return [note for note in once(fields).notes if note.startswith("No selective band enters")]
+
+    probe, fm = {value("probe", 100e3, 6e9, kind="broadband"): 5}, {value("fm", 100e6): 4}
+    (note,) = notes(probe | fm)
+    assert "stimulation_e" in note
+    assert not notes(probe)
+    assert not notes(probe | fm | {value("medium wave", 1e6): 1})
+
+
+def test_no_tolerance_shows_a_source_that_three_decibels_hide():
+    # 19 V/m of FM beside the 20 V/m that the band sees; FM alone is over its 11.2 V/m.
+    fields = {value("probe", 20e6, 3e9, kind="broadband"): math.hypot(19, 20), value("umts", 2140e6): 20}
+    assert once(fields).bands[0].unexplained == 0
+    strict = once(fields, probe_tolerance_db=0)
+    assert strict.bands[0].unexplained == approx(19)
+    assert strict.verdict == "inconclusive"
+    assert strict.reasons[-1] == "Selective bands across the range of probe would narrow this."
+
+
 def test_power_density_explains_an_e_probe_and_h_does_not():
     probe = value("probe", 20e6, 200e6, kind="broadband")
     assert once({probe: 6, value("s", 100e6, quantity="s"): 0.1}).bands[0].unexplained == 0
