@@ -69,8 +69,7 @@ class Judge:
         """`after_s`, and the times before `before_s` at which a sum can turn."""
         found = [times for track in self._tracks for times in track.corners(after_s, before_s)]
         times = np.concatenate((*found, started_s + self.lanes.windows_s[:, 0], (started_s,)))
-        times = np.append(after_s, np.sort(times[(times > after_s) & (times < before_s)], kind="stable"))
-        return np.compress(np.append(True, times[1:] > times[:-1]), times)
+        return _distinct(np.append(after_s, times[(times > after_s) & (times < before_s)]))
 
     def scans(self, corners_s: Floats, started_s: float) -> Iterator[Scan]:
         """Each begins at the time at which the one before it ended."""
@@ -79,7 +78,7 @@ class Judge:
             scan = self.judge(self.frame(corners_s[first : first + step + 1], started_s))
             between_s = self._between(scan)
             if between_s.size:
-                scan = self.judge(self.frame(np.union1d(scan.frame.t_s, between_s), started_s))
+                scan = self.judge(self.frame(_distinct(np.append(scan.frame.t_s, between_s)), started_s))
             yield scan
 
     def clear_until_s(self, known: Frame | None) -> float:
@@ -145,3 +144,9 @@ class Judge:
             piece = np.flatnonzero(bends & frame.due[:, :-1].all(0))
             found.append((t_s[piece] + _STEPS * (t_s[piece + 1] - t_s[piece])).ravel())
         return np.concatenate(found)
+
+
+def _distinct(times: Floats) -> Floats:
+    """Ascending. np.unique imports numpy.ma at its first call, which would hold the first alarm up."""
+    times = np.sort(times, kind="stable")
+    return np.compress(np.append(True, times[1:] > times[:-1]), times)

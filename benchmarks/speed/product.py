@@ -104,7 +104,7 @@ def alarms(job: Job, ports: list[int]) -> Figures:
         trace, at_s = raised_s.pop()
         delays_s.append(at_s - sent_times_s(ports[0])[trace])
         _RUN.unlink()
-    return {"p99_ms": _p99_ms(delays_s)}
+    return {"p99_ms": _p99_ms(delays_s), "ms": 1e3 * delays_s[0]}
 
 
 def near_alarms(job: Job, ports: list[int]) -> Figures:

@@ -114,7 +114,7 @@ def _alarm() -> list[Row]:
     return [
         Row(f"Last byte to {what}, 99th percentile; the sweep", "p99_ms", job, 100.0, at_most=0.05, rounds=3)
         for what, job in (("the alarm", alarms), ("the verdict, 20 bands with peaks over the limit", near))
-    ]
+    ] + [Row("Last byte to the first alarm of a process; the sweep", "ms", alarms, 100.0, rounds=3)]
 
 
 def _cost() -> list[Row]:

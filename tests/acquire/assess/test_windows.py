@@ -1,5 +1,8 @@
 import math
+import subprocess
+import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -259,3 +262,13 @@ def test_memory_does_not_grow_with_the_run():
         held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert max(held[20:]) < 1.2 * max(held[:10])
+
+
+def test_finding_an_exceedance_waits_for_no_import():
+    code = (
+        "import sys; from tests.support.assessing import band, fed; before = set(sys.modules);"
+        "assessor = fed({band(): 20}, range(200)); print(assessor.exceeded, set(sys.modules) - before)"
+    )
+    root = Path(__file__).parents[3]
+    done = subprocess.run([sys.executable, "-c", code], cwd=root, capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "True set()"
