@@ -23,7 +23,8 @@ def watched(tmp_path, *, terminal):
 
 
 def test_a_terminal_shows_progress_shares_sums_and_the_time_left(tmp_path, monkeypatch):
-    monkeypatch.setattr(live, "_REDRAW_S", 0.0)
+    for name in ("_SHORTEST_PAUSE_S", "_LONGEST_PAUSE_S", "_GIVE_WAY_S"):
+        monkeypatch.setattr(live, name, 0.0)
     shown = watched(tmp_path, terminal=True)
     for expected in (
         "25% 1 min 30 s of 4 min",

@@ -82,6 +82,7 @@ def test_an_exceedance_and_a_year_with_gaps_on_a_phone_under_a_prefix_with_a_tok
         opened(browser, f"{url}stations/roof/", PHONE, http_credentials=login) as page,
     ):
         wait_for_verdict(page, "exceeded")
+        page.wait_for_selector("#alarm-list > *")  # they are fetched after the verdict
         assert "Active" in page.inner_text("#alarms")
         page.tap("text=Year")
         page.wait_for_selector("#history-times >> text=Exceeded 1 d")
