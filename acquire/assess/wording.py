@@ -80,7 +80,7 @@ def doubts(
 
 
 def _open_ends(judge: Judge, tally: Tally, flags: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    probes: dict[str, None] = {}
+    probes: list[str] = []
     for adder, high, worst in zip(judge.adders, tally.decided_high.tolist(), tally.high, strict=True):
         if high <= LIMIT:
             continue
@@ -92,7 +92,7 @@ def _open_ends(judge: Judge, tally: Tally, flags: Mapping[str, Sequence[str]]) -
             for cause in [*flags[lane.band.name], *["one number for a range of frequencies"] * wide]:
                 causes[cause].append(lane.band.name)
             if wide and lane.band.kind is BandKind.BROADBAND:
-                probes[lane.band.name] = None
+                probes.append(lane.band.name)
         why = "; ".join(f"{cause} ({listed(names)})" for cause, names in causes.items())
         rule = " with the uncertainty added" if judge.shift != AS_READ else ""
         claim = (
@@ -102,7 +102,7 @@ def _open_ends(judge: Judge, tally: Tally, flags: Mapping[str, Sequence[str]]) -
         )
         yield f"{sum_name(adder.total)} {claim}{': ' if why else ''}{why}."
     if probes:
-        yield f"Selective bands across the range of {listed(list(probes))} would narrow this."
+        yield f"Selective bands across the range of {listed(probes)} would narrow this."
 
 
 def late_start(waited_s: float, window_s: float) -> Iterator[str]:
